@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/matrix.hpp"
+#include "engine/solver/problem.hpp"
+#include "engine/solver/status.hpp"
+
+namespace episweep::engine {
+
+/// What varies between points, and what is wanted beside the loss and the outputs. No choice here
+/// but `derivatives` and `vector_width` changes a bit of the loss or of an output.
+struct Request {
+  /// The parameters that each point gives. The others keep their `value`.
+  std::vector<std::size_t> inputs = {};
+  /// Exact derivatives with respect to this many of the first inputs. Each takes a lane.
+  std::size_t derivatives = 0;
+  bool predictions = false;
+  /// Every state at every report time, and the events' firings.
+  bool trajectory = false;
+  bool effort = false;
+  /// Roughly how many points will come, to weigh compile time against speed.
+  double expected_points = 0;
+  /// Doubles to a vector; 0 for the widest that the CPU has, or EPISWEEP_VECTOR_WIDTH if set.
+  std::size_t vector_width = 0;
+};
+
+struct Points {
+  Matrix values;                             ///< [input, point]
+  std::vector<std::uint32_t> datasets = {};  ///< by point; empty when all use the first
+  std::size_t size() const { return values.columns(); }
+};
+
+/// The numbers that a batch yields, or their derivatives. A failed point's are all NaN.
+struct Values {
+  std::vector<double> loss;  ///< 0 where there is no data
+  Matrix outputs;            ///< [Problem::output_row, point]
+  Matrix predictions;        ///< [row of each series in turn, point]
+  Matrix trajectory;         ///< [state * report times + time, point]
+};
+
+struct Firing {
+  double time;
+  std::size_t event;
+};
+
+struct Effort {
+  double steps = 0;       ///< attempted, jumps included
+  double rejections = 0;  ///< of those
+  double rounds = 0;      ///< how many steps the point's lane waited for or took
+  double stopped_at = 0;  ///< the time reached
+  bool stiff = false;     ///< solved again by the implicit method
+};
+
+struct Results : Values {
+  std::vector<Status> status;
+  std::vector<Values> derivatives;           ///< by input
+  std::vector<std::vector<Firing>> firings;  ///< by point, the first thousand
+  std::vector<Effort> effort;                ///< by point
+};
+
+/// A problem compiled to vector code. A point's bits never depend on the rest of its batch.
+class Evaluator {
+ public:
+  /// Throws InputError for a problem past the solver's limits.
+  Evaluator(Problem problem, Request request);
+  ~Evaluator();
+  Evaluator(Evaluator&&) noexcept;
+  Evaluator& operator=(Evaluator&&) noexcept;
+
+  /// Runs on the calling thread; any number of threads may call at once. Reuses `results`' memory.
+  void evaluate(const Points& points, Results& results) const;
+  Results evaluate(const Points& points) const;
+
+  const Problem& problem() const;
+  const Request& request() const;
+  /// How many lanes run together; batches of a multiple of it waste none.
+  std::size_t lanes() const;
+  /// The stepper that points start with, such as "taylor 12".
+  std::string method() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace episweep::engine

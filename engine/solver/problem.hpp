@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "engine/model/model.hpp"
+#include "engine/model/time_scale.hpp"
+
+namespace episweep::engine {
+
+enum class Reading {
+  value,  ///< at a time of the scale, after any event at that time
+  total,  ///< the delta integral over a window
+  max,    ///< the supremum over a window, which must hold a point of the scale
+};
+
+/// The times [from, to). A `value` is read at `from`.
+struct Window {
+  double from;
+  double to;
+};
+
+/// Rows of data, and what the model says about each. Rows may be unsorted, repeat and overlap.
+/// They lie within the time scale, except for values that involve no state.
+struct Series {
+  std::string name;
+  Reading reading = Reading::value;
+  Expr quantity;
+  std::vector<Window> rows;
+  /// One row's share of the loss, of the prediction, the row's data and parameters.
+  Expr loss = 0;
+  /// `data[field][dataset * rows.size() + row]`. A row whose first field is NaN is skipped.
+  std::vector<std::vector<double>> data = {};
+};
+
+struct Output {
+  enum class Kind {
+    formula,  ///< of parameters and earlier outputs of the next four kinds, or earlier formulas
+    final_value,
+    max,
+    time_of_max,
+    total,
+    series,    ///< at each report time
+    analysis,  ///< left NaN by the solver, and filled in by engine/analysis
+  };
+  std::string name;
+  Kind kind = Kind::formula;
+  Expr quantity = 0;
+  std::string question = {};  ///< what an `analysis` output asks, such as "R0"
+};
+
+enum class Method {
+  automatic,  ///< Taylor where it applies, else Runge-Kutta; Rosenbrock for points that prove stiff
+  taylor,
+  runge_kutta,
+  rosenbrock,
+};
+
+struct SolverOptions {
+  double rtol = 1e-9;
+  double atol = 1e-14;
+  std::size_t max_steps = 1'000'000;
+  double max_step = 0;  ///< the longest step; 0 for no limit
+  Method method = Method::automatic;
+};
+
+/// All that the solver needs to turn a point into a loss and outputs.
+struct Problem {
+  Model model;
+  TimeScale time;
+  std::vector<double> report;  ///< ascending times of the scale
+  std::vector<Series> series;
+  /// How many versions of the data there are (regions, bootstrap replicates); a point picks one.
+  std::size_t datasets = 1;
+  std::vector<Output> outputs;
+  SolverOptions solver;
+
+  /// How many rows of `Results::outputs` an output takes.
+  std::size_t length_of(const Output& output) const {
+    return output.kind == Output::Kind::series ? report.size() : 1;
+  }
+  /// The first row of an output in `Results::outputs`; their count for `outputs.size()`.
+  std::size_t output_row(std::size_t output) const {
+    std::size_t row = 0;
+    for (std::size_t i = 0; i < output; ++i) row += length_of(outputs[i]);
+    return row;
+  }
+};
+
+}  // namespace episweep::engine

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+namespace episweep::engine {
+
+/// How one point ended. Result files store these numbers and names: only ever append.
+enum class Status : std::uint8_t {
+  ok,
+  blow_up,
+  not_finite,
+  step_too_small,
+  too_many_steps,
+  no_valid_jump,
+  negative_compartment,
+  endless_events,
+};
+
+struct StatusText {
+  std::string_view name;
+  std::string_view meaning;
+};
+
+inline constexpr std::array<StatusText, 8> status_texts{{
+    {"ok", "the point was solved"},
+    {"blow_up", "a state grew past every bound"},
+    {"not_finite", "a rate, the loss or an output is NaN or infinite"},
+    {"step_too_small", "no step is short enough to meet the tolerance"},
+    {"too_many_steps", "the solver ran out of steps; raise [solver] max_steps"},
+    {"no_valid_jump", "the jump at a scattered point has no solution, or no unique one"},
+    {"negative_compartment", "flows drove a compartment clearly below zero"},
+    {"endless_events", "an event or a condition switches back and forth without end"},
+}};
+
+inline const StatusText& text_of(Status status) {
+  return status_texts.at(static_cast<std::size_t>(status));
+}
+
+}  // namespace episweep::engine

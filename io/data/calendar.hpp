@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace episweep::io {
+
+/// Ties model time to dates. Days count from 1970-01-01.
+struct Calendar {
+  double origin_day = 0;  ///< the day of t = 0
+  double days_per_unit = 1;
+
+  double time_of(double day) const { return (day - origin_day) / days_per_unit; }
+  double day_of(double time) const { return origin_day + time * days_per_unit; }
+  /// The ISO date of a model time, with the time of day unless it is midnight.
+  std::string date_of(double time) const;
+};
+
+/// The day that an ISO date or date-time names.
+std::optional<double> parse_iso_day(std::string_view text);
+
+}  // namespace episweep::io

@@ -1,0 +1,28 @@
+find_package(GTest REQUIRED)
+find_library(EPISWEEP_RAPIDCHECK rapidcheck REQUIRED)
+
+# One test program for each folder of the source tree.
+file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.cpp)
+list(TRANSFORM unit_tests REPLACE "/[^/]*$" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+  string(MAKE_C_IDENTIFIER "${folder}_tests" program)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${program} ${sources})
+  episweep_settings(${program})
+  set_target_properties(${program} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
+  string(REGEX MATCH "^(engine|fitting)" layer ${folder})
+  target_link_libraries(${program} PRIVATE episweep_$<IF:$<BOOL:${layer}>,${layer},io>
+    GTest::gmock_main ${EPISWEEP_RAPIDCHECK} Eigen3::Eigen)
+  target_compile_definitions(${program} PRIVATE EPISWEEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  add_test(NAME ${folder} COMMAND ${program})
+endforeach()
+
+# Tests of the program as users run it, with Debian's Python, which has h5py, xarray and SciPy.
+find_program(EPISWEEP_PYTHON python3 HINTS /usr/bin REQUIRED)
+file(GLOB program_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/test_*.py)
+foreach(file IN LISTS program_tests)
+  add_test(NAME ${file} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}
+    COMMAND ${EPISWEEP_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${file})
+  set_tests_properties(${file} PROPERTIES ENVIRONMENT EPISWEEP=$<TARGET_FILE:episweep_cli>)
+endforeach()
