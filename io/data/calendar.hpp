@@ -17,7 +17,19 @@ struct Calendar {
   std::string date_of(double time) const;
 };
 
-/// The day that an ISO date or date-time names.
+/// The day that an ISO date or date-time names, by its own clock: a UTC offset is ignored.
 std::optional<double> parse_iso_day(std::string_view text);
+
+/// Nothing when the Gregorian calendar has no such date.
+std::optional<int> day_of_date(int year, int month, int day);
+
+enum class WeekStart {
+  monday,  ///< ISO 8601
+  sunday,  ///< epidemiological weeks, as the CDC (MMWR) and PAHO count them
+};
+
+/// The first day of a week. Week 1 is the first with four days in the year; nothing when the year
+/// has no such week.
+std::optional<int> first_day_of_week(int year, int week, WeekStart start);
 
 }  // namespace episweep::io

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace episweep::io {
+
+constexpr bool is_ascii_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Without the blanks at either end, no-break and zero-width ones included.
+std::string_view trim_blanks(std::string_view text);
+
+/// A form in which names compare equal regardless of case, padding and Unicode normal form.
+std::string fold_name(std::string_view text);
+
+/// The same without accents, for words of a known list.
+std::string fold_word(std::string_view text);
+
+/// A user's text for a message: in quotes, on one line, and cut short when long.
+std::string quote_cell(std::string_view text);
+
+/// "'a', 'b', 'c'", cut short when there are many.
+std::string quote_cells(std::span<const std::string> texts);
+
+}  // namespace episweep::io
