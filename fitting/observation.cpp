@@ -1,0 +1,1 @@
+#include "fitting/observation.hpp"
