@@ -1,0 +1,46 @@
+#include "cli/support/options.hpp"
+
+#include <cstdint>
+#include <thread>
+#include <utility>
+
+#include "cli/support/console.hpp"
+
+namespace episweep::cli {
+namespace options {
+
+Option job() { return {"JOB", "The job file, in TOML", Option::Takes::one}; }
+
+Option set() {
+  return {"--set", "Fix a parameter or an initial value; may be repeated", Option::Takes::many,
+          "NAME=VALUE"};
+}
+
+Option output(std::string help) {
+  return {"-o,--output", std::move(help), Option::Takes::one, "FILE"};
+}
+
+Option force() { return {"--force", "Replace the output if it exists"}; }
+
+Option threads() {
+  return {"--threads", "How many threads to use (default: every CPU that this process may use)",
+          Option::Takes::one, "N"};
+}
+
+Option json() { return {"--json", "Print the result as one JSON object"}; }
+
+}  // namespace options
+
+io::Job load_job(const Arguments& arguments) {
+  io::Job job = io::load_job(arguments.all("JOB").at(0), arguments.all("--set"));
+  for (const std::string& warning : job.warnings) warn(warning);
+  return job;
+}
+
+std::size_t thread_count(const Arguments& arguments) {
+  constexpr std::int64_t most_threads = 4096;
+  const auto given = arguments.integer("--threads", 1, most_threads);
+  return given ? static_cast<std::size_t>(*given) : std::thread::hardware_concurrency();
+}
+
+}  // namespace episweep::cli

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "cli/command.hpp"
+#include "io/job/job.hpp"
+
+namespace episweep::cli {
+
+/// The options that mean the same in every command.
+namespace options {
+Option job();                     ///< JOB
+Option set();                     ///< --set NAME=VALUE
+Option output(std::string help);  ///< -o, --output FILE
+Option force();                   ///< --force
+Option threads();                 ///< --threads N
+Option json();                    ///< --json
+}  // namespace options
+
+/// Loads JOB with the `--set` values, and prints its warnings.
+io::Job load_job(const Arguments& arguments);
+
+/// `--threads`, or else the CPUs that this process may use.
+std::size_t thread_count(const Arguments& arguments);
+
+}  // namespace episweep::cli
