@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/analysis/settings.hpp"
+#include "engine/solver/evaluator.hpp"
+
+namespace episweep::engine {
+
+/// Answers a problem's outputs of the kind `analysis`, which the solver leaves NaN.
+/// Copies are cheap. Without such outputs it compiles nothing and does nothing.
+class AnalysisOutputs {
+ public:
+  AnalysisOutputs() = default;
+  /// `inputs` are the parameters that each point gives, as in `Request`. Throws InputError when
+  /// the model lacks what a question needs.
+  AnalysisOutputs(const Problem& problem, const AnalysisSettings& settings,
+                  std::vector<std::size_t> inputs);
+
+  bool empty() const { return !parts_; }
+
+  /// Call it after `Evaluator::evaluate`, with the same points. Fills the analysis rows of
+  /// `results.outputs`, and of each of `results.derivatives`, at the points that are `ok`.
+  /// Any number of threads may call at once, and a point's bits never depend on its batch.
+  void fill(const Points& points, Results& results) const;
+
+  /// What an output may ask.
+  static std::vector<std::string> questions();
+
+ private:
+  struct Parts;
+  std::shared_ptr<const Parts> parts_;
+};
+
+}  // namespace episweep::engine

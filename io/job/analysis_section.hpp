@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "engine/analysis/outputs.hpp"
+#include "engine/analysis/settings.hpp"
+#include "io/job/job.hpp"
+
+namespace episweep::io {
+
+/// Reads and checks `[analysis]`, and the questions that `[outputs]` asks. Compiles nothing.
+engine::AnalysisSettings read_analysis(const Job& job);
+
+/// What fills the job's `{ analysis = ... }` outputs, at points that give the parameters `inputs`.
+/// It costs nothing when the job has none.
+engine::AnalysisOutputs analysis_outputs(const Job& job, std::vector<std::size_t> inputs);
+
+}  // namespace episweep::io
