@@ -37,6 +37,7 @@ class Setting {
   std::vector<Setting> entries() const;
   /// Fails at any other key, and suggests the nearest.
   void allow_only(std::initializer_list<std::string_view> keys) const;
+  void allow_only(std::span<const std::string> keys) const;
 
   std::vector<Setting> list() const;
   /// The list's items, or the value alone.
@@ -66,8 +67,12 @@ class Setting {
 
 /// Parses TOML text. `file` names it in messages, and anchors its relative paths.
 Setting parse_settings(std::string text, const std::filesystem::path& file);
+/// A table as TOML text, which parses to the same values in the same order.
+std::string to_toml(const Setting& table);
 
 /// "; did you mean 'gamma'?" for the nearest candidate, or nothing when none is near.
 std::string did_you_mean(std::string_view name, std::span<const std::string> candidates);
+/// The same, but lists the candidates when none is near.
+std::string suggest_one_of(std::string_view name, std::span<const std::string> candidates);
 
 }  // namespace episweep::io

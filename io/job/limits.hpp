@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+
+/// Bounds on a job, so that no input exhausts the stack or the memory. docs/language.md lists them.
+namespace episweep::io::limits {
+
+inline constexpr std::size_t job_bytes = std::size_t{16} << 20;
+/// Of a dotted key.
+inline constexpr std::size_t key_parts = 8;
+/// Models that build on other models.
+inline constexpr std::size_t model_chain = 8;
+/// Brackets, calls, signs and powers inside one another.
+inline constexpr std::size_t nesting = 100;
+/// The same, counted through definitions that are used before they are declared.
+inline constexpr std::size_t total_nesting = 500;
+/// Operations that each take the result of the one before.
+inline constexpr std::size_t chained_operations = 5'000;
+/// Numbers, names and operations in the whole model, with groups and sums written out.
+inline constexpr std::size_t terms = 5'000'000;
+inline constexpr std::size_t states = 5'000;
+inline constexpr std::size_t group_members = states;
+/// Of one grouped name.
+inline constexpr std::size_t elements = 1'000'000;
+inline constexpr std::size_t scale_points = 1'000'000;
+inline constexpr std::size_t report_times = 1'000'000;
+
+}  // namespace episweep::io::limits
