@@ -5,6 +5,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 namespace episweep::cli {
@@ -12,12 +13,17 @@ namespace episweep::cli {
 /// A flag, an option or a positional argument of a command.
 struct Option {
   enum class Takes { nothing, one, many };
-  /// "--force", "-o,--output", or "JOB" for a positional argument, which is required.
+  /// "--force", "-o,--output", "JOB" for a positional argument, "[JOB]" for an optional one.
   std::string names;
   std::string help;
   Takes takes = Takes::nothing;
   /// What the help shows for the value, such as "FILE".
   std::string placeholder = {};
+
+  bool is_positional() const { return !names.starts_with('-'); }
+  bool is_required() const { return is_positional() && !names.starts_with('['); }
+  /// Each of `names`; the last is the one that `Arguments` knows it by.
+  std::vector<std::string> spellings() const;
 };
 
 /// What the user gave, looked up by an option's last name: "--output", "JOB".
@@ -41,11 +47,13 @@ class Arguments {
 struct Command {
   std::string name;
   std::string summary;
-  /// Shown under the options in `--help`.
+  /// Lines for `--help` and the man page: commands, and remarks that start with "# ".
   std::string examples;
   std::vector<Option> options;
   /// Throws to fail: InputError exits 2, Interrupted 128 + the signal, anything else 1.
   std::function<void(const Arguments&)> run;
+
+  bool has_option(const std::string& name) const;
 };
 
 /// A command's file makes it known with one constant of this type.

@@ -18,6 +18,10 @@ foreach(folder IN LISTS folders)
   add_test(NAME ${folder} COMMAND ${program})
 endforeach()
 
+if(EPISWEEP_FUZZERS)
+  add_subdirectory(fuzz)
+endif()
+
 # Tests of the program as users run it, with Debian's Python, which has h5py, xarray and SciPy.
 find_program(EPISWEEP_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB program_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/test_*.py)

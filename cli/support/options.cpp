@@ -1,7 +1,6 @@
 #include "cli/support/options.hpp"
 
 #include <cstdint>
-#include <thread>
 #include <utility>
 
 #include "cli/support/console.hpp"
@@ -37,10 +36,9 @@ io::Job load_job(const Arguments& arguments) {
   return job;
 }
 
-std::size_t thread_count(const Arguments& arguments) {
+std::size_t requested_threads(const Arguments& arguments) {
   constexpr std::int64_t most_threads = 4096;
-  const auto given = arguments.integer("--threads", 1, most_threads);
-  return given ? static_cast<std::size_t>(*given) : std::thread::hardware_concurrency();
+  return arguments.integer("--threads", 1, most_threads).value_or(0);
 }
 
 }  // namespace episweep::cli

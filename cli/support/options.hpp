@@ -21,7 +21,7 @@ Option json();                    ///< --json
 /// Loads JOB with the `--set` values, and prints its warnings.
 io::Job load_job(const Arguments& arguments);
 
-/// `--threads`, or else the CPUs that this process may use.
-std::size_t thread_count(const Arguments& arguments);
+/// `--threads`, or 0. A command's parallel loops get that many threads without its asking.
+std::size_t requested_threads(const Arguments& arguments);
 
 }  // namespace episweep::cli

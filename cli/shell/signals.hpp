@@ -1,0 +1,9 @@
+#pragma once
+
+namespace episweep::cli {
+
+/// Turns SIGINT, SIGTERM and SIGUSR1 into a request to stop, which long work heeds. A process that
+/// is still running `grace_seconds` after the first of them exits with 128 + its number.
+void catch_stop_signals(unsigned grace_seconds);
+
+}  // namespace episweep::cli
