@@ -52,6 +52,11 @@ std::optional<int> day_of_date(int year, int month, int day) {
   return std::chrono::sys_days(date).time_since_epoch().count();
 }
 
+double day_of_serial(double serial, bool from_1904) {
+  if (from_1904) return serial - 24107;
+  return serial - (serial < 60 ? 25568 : 25569);  // day 60 is 29 February 1900, which never was
+}
+
 std::optional<int> first_day_of_week(int year, int week, WeekStart start) {
   if (year < 1 || year > 9999 || week < 1 || week > 53) return std::nullopt;
   const int day = first_day_of_week_one(year, start) + 7 * (week - 1);

@@ -23,6 +23,9 @@ std::optional<double> parse_iso_day(std::string_view text);
 /// Nothing when the Gregorian calendar has no such date.
 std::optional<int> day_of_date(int year, int month, int day);
 
+/// The day of a spreadsheet's serial date, which counts from 1900 or, on old Macs, from 1904.
+double day_of_serial(double serial, bool from_1904);
+
 enum class WeekStart {
   monday,  ///< ISO 8601
   sunday,  ///< epidemiological weeks, as the CDC (MMWR) and PAHO count them

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <functional>
 #include <memory>
 
 namespace episweep::io {
@@ -66,6 +67,24 @@ std::string_view trim_blanks(std::string_view text) {
 std::string fold_name(std::string_view text) { return fold_with(text, 0); }
 
 std::string fold_word(std::string_view text) { return fold_with(text, UTF8PROC_STRIPMARK); }
+
+bool has_word_starting(std::string_view text, std::initializer_list<std::string_view> starts) {
+  const auto is_small = [](char c) { return c >= 'a' && c <= 'z'; };
+  std::string parted;
+  for (const char c : text) {
+    if (c >= 'A' && c <= 'Z' && !parted.empty() && is_small(parted.back())) parted += ' ';
+    parted += c;
+  }
+  std::string words = " " + fold_word(parted) + " ";
+  std::replace_if(words.begin(), words.end(), std::not_fn(is_small), ' ');
+  return std::any_of(starts.begin(), starts.end(), [&](std::string_view start) {
+    return words.find(" " + std::string(start)) != std::string::npos;
+  });
+}
+
+std::string count_of(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 std::string quote_cell(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 60);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <initializer_list>
 #include <span>
 #include <string>
 #include <string_view>
@@ -16,6 +17,13 @@ std::string fold_name(std::string_view text);
 
 /// The same without accents, for words of a known list.
 std::string fold_word(std::string_view text);
+
+/// Whether a word of the text begins with one of these folded ones; a blank at the end of one asks
+/// for the whole word. Anything but a letter parts words, and so does the capital in "isoWeek".
+bool has_word_starting(std::string_view text, std::initializer_list<std::string_view> starts);
+
+/// "1 row", "2 rows".
+std::string count_of(std::size_t count, std::string_view noun);
 
 /// A user's text for a message: in quotes, on one line, and cut short when long.
 std::string quote_cell(std::string_view text);

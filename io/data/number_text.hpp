@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace episweep::io {
+
+/// A finite number whose decimal mark is '.' or ','. The other mark, a space or an apostrophe may
+/// separate its thousands, but only in the right places: "1,23" is no number under '.'.
+std::optional<double> parse_number(std::string_view text, char decimal_mark);
+
+/// Whether it is a number under either mark.
+inline bool is_number_text(std::string_view text) {
+  return parse_number(text, '.') || parse_number(text, ',');
+}
+
+}  // namespace episweep::io
