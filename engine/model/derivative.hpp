@@ -21,7 +21,8 @@ class Differentiator {
   std::unordered_map<Expr, Expr> done_;
 };
 
-/// The partial derivative with respect to `variable`, which must be a symbol.
+/// Takes partial derivatives with respect to `variable`, which must be a symbol.
+Differentiator with_respect_to(const Expr& variable);
 Expr derivative(const Expr& expr, const Expr& variable);
 
 /// Entry [i][j] is the derivative of `functions[i]` with respect to `variables[j]`.

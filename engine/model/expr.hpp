@@ -19,7 +19,7 @@ enum class Op : std::uint8_t {
   exp, log, sqrt, sin, cos, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh,
   lookup, count_up_to,
   // Only the solver builds these.
-  with_tangent, rough_reciprocal, rough_log2, rough_exp2,
+  rough_reciprocal, rough_log2, rough_exp2,
 };
 // clang-format on
 
@@ -42,6 +42,10 @@ struct Symbol {
 };
 
 using Table = std::shared_ptr<const std::vector<double>>;
+
+inline Table make_table(std::vector<double> entries) {
+  return std::make_shared<const std::vector<double>>(std::move(entries));
+}
 
 /// An immutable node of the expression graph. Nodes are hash-consed, so equal expressions are one
 /// node, and constants fold as they are built. A condition is 1 or 0 where a number is wanted, and
@@ -81,6 +85,7 @@ using Exprs = std::vector<Expr>;
 /// Builds any operation but a leaf, simplified.
 Expr apply(Op op, std::span<const Expr> operands, const Table& table = nullptr);
 Expr apply(Op op, const Expr& operand);
+Expr apply(Op op, const Expr& a, const Expr& b);
 
 namespace symbols {
 inline Expr time() { return Expr(Symbol{SymbolKind::time}); }
