@@ -3,6 +3,7 @@ project(episweep VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Parameter sweeps and model fitting for epidemic models, compiled to vector code")
 
 option(EPISWEEP_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(EPISWEEP_PROGRAM "Build the program, and install it with the library" ${PROJECT_IS_TOP_LEVEL})
 option(EPISWEEP_BENCHMARKS "Build the benchmarks" OFF)
 option(EPISWEEP_MPI "Share sweeps between MPI ranks, if MPI is found" ON)
 option(EPISWEEP_FUZZERS "Build the libFuzzer targets among the tests; needs Clang" OFF)
@@ -13,13 +14,18 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYP
 endif()
 
 include(cmake/Dependencies.cmake)
+include(cmake/Linking.cmake)
 include(cmake/Targets.cmake)
 
 add_subdirectory(engine)
 add_subdirectory(fitting)
 add_subdirectory(io)
-add_subdirectory(cli)
+add_subdirectory(api)
 
+if(EPISWEEP_PROGRAM)
+  add_subdirectory(cli)
+  include(cmake/Install.cmake)
+endif()
 if(EPISWEEP_TESTS)
   enable_testing()
   add_subdirectory(tests)

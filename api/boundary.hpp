@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string_view>
+
+#include "engine/error.hpp"
+#include "engine/sweep/threads.hpp"
+#include "episweep/episweep.hpp"
+#include "io/job/job.hpp"
+
+namespace episweep {
+
+struct JobAccess {
+  static Job wrap(io::Job job);
+  static const io::Job& unwrap(const Job& job);
+};
+
+/// Runs internal code, whose input errors leave the library as the public type.
+template <typename Work>
+auto with_public_errors(const Work& work) {
+  try {
+    return work();
+  } catch (const engine::InputError& error) {
+    throw InputError(error.what());
+  }
+}
+
+/// The same on the threads that the options ask for.
+template <typename Work>
+auto with_options(const Options& options, const Work& work) {
+  decltype(work()) result;
+  engine::with_threads(options.threads, [&] { result = with_public_errors(work); });
+  return result;
+}
+
+/// The job, unless it has several groups of data, of which `function` would see only the first.
+const io::Job& ungrouped(const Job& job, std::string_view function);
+
+}  // namespace episweep

@@ -1,0 +1,22 @@
+# Loading the shared LLVM and HDF5, and the dozens of libraries behind them, is a good part of a
+# small job's time. So a binary with the property EPISWEEP_STATIC takes their archives instead.
+add_library(episweep_llvm INTERFACE)
+add_library(episweep_hdf5 INTERFACE)
+if(EPISWEEP_STATIC_PROGRAM)
+  llvm_map_components_to_libnames(llvm_archives native orcjit passes)
+  cmake_path(GET HDF5_C_LIBRARY_hdf5 PARENT_PATH hdf5_folder)
+  find_library(EPISWEEP_HDF5_ARCHIVE libhdf5.a HINTS ${hdf5_folder} REQUIRED)
+  find_library(EPISWEEP_HDF5_HL_ARCHIVE libhdf5_hl.a HINTS ${hdf5_folder} REQUIRED)
+  set(hdf5_archives ${EPISWEEP_HDF5_HL_ARCHIVE} ${EPISWEEP_HDF5_ARCHIVE} sz z ${CMAKE_DL_LIBS})
+endif()
+set(wants_archives $<BOOL:$<TARGET_PROPERTY:EPISWEEP_STATIC>>)
+target_link_libraries(episweep_llvm INTERFACE "$<IF:${wants_archives},${llvm_archives},LLVM>")
+target_link_libraries(episweep_hdf5 INTERFACE "$<IF:${wants_archives},${hdf5_archives},HDF5::HDF5>")
+target_include_directories(episweep_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
+
+set(episweep_link_options LINKER:--as-needed LINKER:--gc-sections)
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=mold EPISWEEP_HAS_MOLD)
+if(EPISWEEP_HAS_MOLD AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
+  list(APPEND episweep_link_options -fuse-ld=mold)
+endif()
