@@ -11,6 +11,13 @@ namespace episweep::engine {
 std::array<std::uint64_t, 4> random_block(std::uint64_t seed,
                                           const std::array<std::uint64_t, 4>& counter);
 
+/// A fast one-to-one map in which every bit affects every other (SplitMix64's last step).
+constexpr std::uint64_t mix_bits(std::uint64_t bits) {
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
+  return bits ^ (bits >> 31);
+}
+
 /// Spreads random bits evenly over (0, 1); neither end occurs.
 inline double unit_interval(std::uint64_t bits) {
   return (static_cast<double>(static_cast<std::int64_t>(bits >> 12)) + 0.5) * 0x1p-52;

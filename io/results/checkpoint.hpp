@@ -45,6 +45,8 @@ class Checkpoint {
 
   /// What the last commit of an earlier run held; nothing on a fresh start.
   const std::optional<std::string>& state() const { return state_; }
+  /// Whether that run had another kind of CPU, whose last bits may differ.
+  bool changed_cpu() const { return changed_cpu_; }
   /// Gives every record so far, in order.
   void replay(const std::function<void(std::string_view record)>& visit) const;
 
@@ -54,16 +56,19 @@ class Checkpoint {
   bool due() const;
   void commit(std::string_view state = {});
 
-  /// Runs `work`. If it is interrupted or the disk fails, calls `save`, which should commit, and
-  /// throws again with a message that tells how to resume.
+  /// Runs `work`. If it is interrupted, calls `save`, which should commit. If the disk fails, the
+  /// last commit stands, since later writes may be lost. Either way the error tells how to resume.
   void guard(const std::function<void()>& work, const std::function<void()>& save);
 
  private:
+  struct Saved;
+  std::optional<Saved> load() const;
   void resume(bool force);
-  void load();
 
   OutputFile output_;
   Fingerprint fingerprint_;
+  std::string cpu_;
+  bool changed_cpu_ = false;
   std::chrono::duration<double> interval_;
   std::chrono::steady_clock::time_point last_commit_ = std::chrono::steady_clock::now();
   bool finished_ = false;

@@ -1,20 +1,18 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "io/data/calendar.hpp"
+#include "io/results/fingerprint.hpp"
 
 namespace episweep::io {
 
 struct Job;
-
-/// Everything that decides a result, by the names that users know: "solver.rtol" -> "1e-06".
-using Fingerprint = std::map<std::string, std::string>;
+class ResultReader;
+class ResultWriter;
 
 /// One observed column, as it was read.
 struct RecordedSeries {
@@ -43,18 +41,7 @@ struct Provenance {
 
 Provenance provenance_of(const Job& job, const std::string& kind, std::uint64_t seed = 0);
 
-/// What changed, in indented lines; empty when nothing did.
-std::string describe_changes(const Fingerprint& before, const Fingerprint& now);
-
-/// A short stand-in for many numbers in a fingerprint. It tells accidents apart, not forgeries.
-class Digest {
- public:
-  Digest& add(std::uint64_t word);
-  Digest& add(std::span<const double> values);
-  std::string text() const;
-
- private:
-  std::uint64_t state_ = 0;
-};
+void write_provenance(ResultWriter& writer, const Provenance& provenance);
+Provenance read_provenance(const ResultReader& reader);
 
 }  // namespace episweep::io

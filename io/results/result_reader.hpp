@@ -26,7 +26,7 @@ class ResultReader {
 
   const std::filesystem::path& path() const;
   std::string kind() const { return text_attribute("/", "kind"); }
-  Provenance provenance() const;
+  Provenance provenance() const { return read_provenance(*this); }
   /// An empty object when the file has none.
   nlohmann::ordered_json summary() const;
 
