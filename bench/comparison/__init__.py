@@ -1,0 +1,1 @@
+"""Runs episweep beside its peers. Start it with bench/compare."""
