@@ -1,11 +1,13 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "engine/analysis/settings.hpp"
 #include "engine/solver/evaluator.hpp"
 #include "fitting/observation.hpp"
 #include "fitting/prior.hpp"
@@ -28,6 +30,12 @@ struct Goal {
 struct Constraint {
   std::size_t output;
   engine::Range allowed;
+
+  /// By how much the value passes the lower bound and the upper, each relative to that bound;
+  /// negative within them.
+  double shortfall(double value) const { return (allowed.lower - value) / unit_of(allowed.lower); }
+  double excess(double value) const { return (value - allowed.upper) / unit_of(allowed.upper); }
+  static double unit_of(double bound) { return std::isnormal(bound) ? std::abs(bound) : 1; }
 };
 
 /// What is to be fitted. The free parameters are those of the model that have a range.
@@ -40,6 +48,8 @@ struct FitProblem {
   std::vector<DatasetParameter> dataset_parameters = {};
   std::optional<Goal> goal = std::nullopt;
   std::vector<Constraint> constraints = {};
+  /// For the outputs of the kind `analysis`.
+  engine::AnalysisSettings analysis = {};
 
   /// Whether the objective is a negative log-likelihood, apart from any priors.
   bool has_likelihood() const;

@@ -38,7 +38,7 @@ inline std::string_view name_of(Method method) {
 constexpr bool is_global(Method method) { return method >= Method::crs; }
 
 /// The method that `automatic` begins with.
-Method method_for(const Objective& objective);
+Method method_for(const FitProblem& problem);
 
 /// How a local fit ended. Result files store these numbers and names: only ever append.
 enum class Outcome : std::uint8_t {
@@ -62,6 +62,8 @@ struct LocalFit {
   std::uint32_t dataset = 0;
   /// The free parameters, by their place in `start`, that keep their value. All may be pinned.
   std::vector<std::size_t> pinned = {};
+  /// For the methods that draw random numbers.
+  std::uint64_t seed = 0;
 };
 
 /// The best point that a local fit saw, which lies within the ranges.
@@ -78,8 +80,6 @@ struct LocalOptions {
   bool polish = true;
   /// For each fit; 0 to choose by the method and the number of parameters.
   std::size_t max_evaluations = 0;
-  /// For the methods that draw random numbers.
-  std::uint64_t seed = 0;
   /// Whether to share the fits among the threads of the current TBB arena.
   bool parallel = true;
   /// Called as each fit ends, from any thread but never from two at once.

@@ -65,6 +65,7 @@ class Objective {
     engine::Results results;
     std::vector<Trial*> batch;
     Linearisation linearisation;
+    engine::Matrix weighted;
   };
 
   explicit Objective(FitProblem problem);
@@ -72,8 +73,9 @@ class Objective {
 
   const FitProblem& definition() const;
   const ParameterSpace& space() const;
-  /// False when the goal or a constraint is an output that the solver cannot differentiate.
-  bool has_gradient() const;
+
+  /// Compiles the kernel for such trials now, so that another thread may compile another.
+  void prepare(Trial::Wants wants) const;
 
   /// Scores `values[parameter, point]`, on the calling thread.
   std::vector<Score> scores(const engine::Matrix& values, std::uint32_t dataset = 0) const;

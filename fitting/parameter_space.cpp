@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace episweep::fitting {
 namespace {
@@ -39,6 +40,13 @@ double Axis::value_at(double coordinate) const {
   if (coordinate >= bounds_.upper) return range_.upper;
   const double value = log_scale_ ? std::exp(coordinate * unit_) : coordinate * unit_;
   return std::clamp(value, range_.lower, range_.upper);
+}
+
+double Axis::reach_at(double coordinate) const {
+  const double usual = start_ == 0 ? 1 : std::abs(start_) / unit_;
+  const double reach =
+      log_scale_ ? std::numbers::ln10 / unit_ : std::max(std::abs(coordinate), usual);
+  return std::min(reach, bounds_.upper - bounds_.lower);
 }
 
 bool Axis::is_bounded() const { return std::isfinite(bounds_.upper - bounds_.lower); }

@@ -27,6 +27,8 @@ class Axis {
   double value_at(double coordinate) const;
   /// d value / d coordinate.
   double stretch_at(double value) const { return log_scale_ ? unit_ * value : unit_; }
+  /// How far the coordinate may move from here before the parameter is quite another.
+  double reach_at(double coordinate) const;
   /// The range in coordinates.
   const engine::Range& bounds() const { return bounds_; }
   bool is_bounded() const;

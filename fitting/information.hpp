@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+
+#include "engine/matrix.hpp"
+#include "fitting/objective.hpp"
+
+namespace episweep::fitting {
+
+/// The gradients of the predictions and of each series' noise, [row, parameter], each scaled by the
+/// root of what the data say about it. The product AᵀA is then Gauss-Newton's Hessian for squares,
+/// Fisher's information for a likelihood, and that of reweighted squares for an absolute loss.
+void weigh_gradients(const FitProblem& problem, std::uint32_t dataset, const Linearisation& at,
+                     engine::Matrix& weighted);
+
+}  // namespace episweep::fitting

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+
+#include "fitting/optimisers/probe.hpp"
+
+namespace episweep::fitting {
+
+/// What a long step is measured by. The two go astray on different problems.
+enum class Damping {
+  by_effect,  ///< its effect on the predictions (Marquardt)
+  by_size,    ///< the relative change in the parameters (Levenberg)
+};
+
+/// Damped Gauss-Newton within bounds; on a likelihood this is Fisher scoring. It counts as stalled
+/// where a parameter has no effect, since the slope then cannot tell whether to move it.
+Outcome levenberg_marquardt(Probe& probe, std::span<const double> start, Damping damping);
+
+}  // namespace episweep::fitting

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+
+#include "fitting/optimisers/probe.hpp"
+
+namespace episweep::fitting {
+
+/// Whether the method draws from NLopt's generator. There is one to a thread, so two such runs
+/// must not take turns on the same thread.
+constexpr bool draws_random_numbers(Method method) {
+  return method == Method::crs || method == Method::mlsl;
+}
+
+constexpr bool uses_gradients(Method method) {
+  return method == Method::levenberg_marquardt || method == Method::lbfgs ||
+         method == Method::slsqp;
+}
+
+struct NloptRun {
+  Method method;
+  /// The run ends once its steps are this share of the parameters' reach.
+  double tolerance;
+  /// The first step of a method without gradients, in the same measure.
+  double first_step = 0.1;
+  std::uint64_t seed = 0;
+};
+
+/// Runs one of NLopt's methods from the probe's best point, until it ends or the probe is
+/// exhausted. What it found is then the probe's best; NLopt's own verdict is no guide to that.
+void run_nlopt(Probe& probe, const NloptRun& run);
+
+}  // namespace episweep::fitting

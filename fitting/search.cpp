@@ -1,0 +1,89 @@
+#include "fitting/search.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/sweep/random.hpp"
+#include "fitting/optimisers/strategy.hpp"
+#include "fitting/screening.hpp"
+
+namespace episweep::fitting {
+namespace {
+
+LocalOptions options_for_starts(const Objective& objective, const FitOptions& options,
+                                std::size_t starts) {
+  return {.method = options.method,
+          .polish = starts == 1,
+          .max_evaluations = options.max_evaluations,
+          // With several datasets, the threads are better spent on one each.
+          .parallel = objective.definition().problem.datasets == 1};
+}
+
+/// Runs the starts that the journal does not hold.
+void run_starts(const Objective& objective, const FitOptions& options, const SearchJournal& journal,
+                Search& search) {
+  std::vector<LocalFit> fits;
+  std::vector<std::size_t> start_of_fit;
+  for (std::size_t start = 0; start < search.starts.size(); ++start) {
+    const auto done = start < journal.done.size() ? journal.done[start] : std::nullopt;
+    search.ends.push_back(done.value_or(Optimum{}));
+    if (done) continue;
+    fits.push_back({.start = search.starts[start],
+                    .dataset = search.dataset,
+                    .seed = engine::RandomStream(options.seed, start)()});
+    start_of_fit.push_back(start);
+  }
+
+  LocalOptions local = options_for_starts(objective, options, search.starts.size());
+  if (journal.on_done) {
+    local.on_done = [&](std::size_t fit, const Optimum& end) {
+      journal.on_done(start_of_fit[fit], end);
+    };
+  }
+  std::vector<Optimum> ends = fit_locally(objective, fits, local);
+  for (std::size_t fit = 0; fit < fits.size(); ++fit) {
+    search.ends[start_of_fit[fit]] = std::move(ends[fit]);
+  }
+}
+
+/// Goes on from where the winner ended, and also tries other ways from where it began.
+void polish_winner(const Objective& objective, const FitOptions& options, Search& search) {
+  Optimum& winner = search.ends[search.winner];
+  const bool settled =
+      winner.outcome == Outcome::converged && is_smooth_fit(objective.definition());
+  if (settled || winner.score.failed()) return;
+
+  const std::vector<LocalFit> fits{{winner.values, search.dataset},
+                                   {search.starts[search.winner], search.dataset}};
+  const std::vector<Optimum> ends =
+      fit_locally(objective, fits, options_for_starts(objective, options, 1));
+  const std::size_t evaluations = winner.evaluations + ends[0].evaluations + ends[1].evaluations;
+  // The first is at least as good as the winner, but for the solver's error.
+  if (ends[0].score.violation <= winner.score.violation) winner = ends[0];
+  if (ends[1].score < winner.score) winner = ends[1];
+  winner.evaluations = evaluations;
+}
+
+}  // namespace
+
+std::size_t start_count(const Objective& objective, const FitOptions& options) {
+  if (options.starts > 0) return options.starts;
+  if (is_global(options.method)) return options.method == Method::direct ? 1 : 2;
+  const std::size_t starts = std::clamp<std::size_t>(8 * objective.space().size(), 16, 64);
+  return objective.definition().problem.datasets == 1 ? starts : starts / 2;
+}
+
+Search search(const Objective& objective, const FitOptions& options, std::uint32_t dataset,
+              const SearchJournal& journal) {
+  Search search{
+      .dataset = dataset,
+      .starts = choose_starts(objective, start_count(objective, options), options.seed, dataset)};
+  run_starts(objective, options, journal, search);
+  search.winner = std::ranges::min_element(search.ends, {}, &Optimum::score) - search.ends.begin();
+  if (options.method == Method::automatic && search.starts.size() > 1) {
+    polish_winner(objective, options, search);
+  }
+  return search;
+}
+
+}  // namespace episweep::fitting
