@@ -6,3 +6,4 @@ target_link_libraries(episweep_io
           PkgConfig::episweep_utf8proc)
 configure_file(version.hpp.in ${PROJECT_BINARY_DIR}/generated/io/version.hpp)
 target_include_directories(episweep_io PUBLIC $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/generated>)
+include(catalogue/embed.cmake)

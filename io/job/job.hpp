@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,8 @@ struct CaseData;
 /// their own, which take them from `settings`.
 struct Job {
   std::filesystem::path file;
+  /// The `--set` values, as "name=value".
+  std::vector<std::string> overrides;
   /// The job's tables laid over its model's, with the `--set` values applied.
   Setting settings;
   /// `settings` as TOML.
@@ -36,6 +39,9 @@ struct Job {
   std::shared_ptr<const CaseData> data;
   /// Each parameter's `prior`, by index.
   std::vector<std::optional<Setting>> priors;
+  /// The fixed parameters that went into numbers, such as the end time, and so cannot vary by
+  /// point.
+  std::set<std::size_t> folded_parameters;
   std::vector<std::string> warnings;
   std::shared_ptr<const Scope> scope;
 
@@ -45,7 +51,7 @@ struct Job {
   double number(const Setting& setting) const;
 };
 
-/// `overrides` are "name=value", as `--set` takes them. Throws InputError.
+/// `overrides` are "name=value" or "table.key=value", as `--set` takes them. Throws InputError.
 Job load_job(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
 /// The same for text in memory, as if it were `file`.
 Job parse_job(std::string text, const std::filesystem::path& file = "job.toml",

@@ -21,7 +21,7 @@ inline constexpr std::size_t terms = 5'000'000;
 inline constexpr std::size_t states = 5'000;
 inline constexpr std::size_t group_members = states;
 /// Of one grouped name.
-inline constexpr std::size_t elements = 1'000'000;
+inline constexpr std::size_t elements = 250'000;
 inline constexpr std::size_t scale_points = 1'000'000;
 inline constexpr std::size_t report_times = 1'000'000;
 

@@ -9,4 +9,6 @@ namespace episweep::io {
 /// Observation i comes from the i-th `[[observe]]`, and has the window [t, t] for a `value`.
 void read_observations(Job& job);
 
+std::optional<Calendar> read_calendar(const Job& job);
+
 }  // namespace episweep::io

@@ -1,11 +1,11 @@
-#include "io/job/plain_toml.hpp"
+#include "io/job/toml/plain_toml.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
 
+#include "io/job/language/names.hpp"
 #include "io/job/limits.hpp"
-#include "io/job/names.hpp"
 
 namespace episweep::io {
 namespace {

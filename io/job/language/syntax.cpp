@@ -1,4 +1,4 @@
-#include "io/job/syntax.hpp"
+#include "io/job/language/syntax.hpp"
 
 #include <fmt/format.h>
 
@@ -8,8 +8,8 @@
 
 #include "io/data/calendar.hpp"
 #include "io/data/text.hpp"
+#include "io/job/language/names.hpp"
 #include "io/job/limits.hpp"
-#include "io/job/names.hpp"
 
 namespace episweep::io {
 namespace {

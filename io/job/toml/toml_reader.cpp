@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <sstream>
 
-#include "io/job/plain_toml.hpp"
 #include "io/job/setting_node.hpp"
+#include "io/job/toml/plain_toml.hpp"
 
 namespace episweep::io {
 namespace {

@@ -1,8 +1,10 @@
-#include "io/job/names.hpp"
+#include "io/job/language/names.hpp"
 
+#include <fmt/format.h>
 #include <utf8proc.h>
 
 #include "io/data/text.hpp"
+#include "io/job/setting_node.hpp"
 
 namespace episweep::io {
 namespace {
@@ -41,6 +43,24 @@ std::size_t word_length(std::string_view text) {
 
 bool is_name(std::string_view text) {
   return !text.empty() && !is_ascii_digit(text.front()) && word_length(text) == text.size();
+}
+
+void require_name(const Setting& entry, std::string_view name) {
+  if (!is_name(name)) {
+    fail_at_key(
+        entry,
+        fmt::format("{} cannot be a name; use letters, digits and '_', and start with a letter",
+                    quote_cell(name)));
+  }
+  for (const std::string_view reserved : {"t", "pi", "and", "or", "not"}) {
+    if (name == reserved) {
+      fail_at_key(
+          entry,
+          fmt::format(
+              "'{0}' has a meaning of its own in expressions; choose another name, such as '{0}_'",
+              name));
+    }
+  }
 }
 
 std::string_view first_character(std::string_view text) {

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "engine/model/expr.hpp"
+
+namespace episweep::io {
+
+/// A function or a prefix operator that depends on its arguments' values alone.
+struct Function {
+  std::size_t least_arguments;
+  std::size_t most_arguments;
+  std::function<engine::Expr(std::span<const engine::Expr>)> build;
+  std::string_view usage = "(x)";
+};
+
+const std::map<std::string, Function, std::less<>>& functions();
+
+/// Operands joined from left to right, by operators of one level of precedence.
+engine::Expr join_operands(std::span<const engine::Expr> operands,
+                           std::span<const std::string_view> operators);
+
+/// A sum whose depth grows only as the logarithm of its length.
+engine::Expr balanced_sum(std::span<const engine::Expr> terms);
+
+}  // namespace episweep::io
