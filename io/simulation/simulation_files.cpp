@@ -1,0 +1,133 @@
+#include <nlohmann/json.hpp>
+
+#include "io/data/csv_writer.hpp"
+#include "io/results/result_writer.hpp"
+#include "io/simulation/simulation.hpp"
+
+namespace episweep::io {
+namespace {
+
+using SimulationJson = nlohmann::ordered_json;
+
+/// All but what grows with the number of times.
+SimulationJson simulation_summary(const Job& job, const Simulation& simulation) {
+  SimulationJson summary{{"status", engine::text_of(simulation.status).name}};
+  if (!job.groups.empty()) summary["group"] = job.groups[simulation.group];
+  summary["parameters"] = summary["outputs"] = SimulationJson::object();
+  for (const engine::Parameter& parameter : simulation.parameters)
+    summary["parameters"][parameter.name] = parameter.value;
+  for (const auto& [name, values] : simulation.scalars) summary["outputs"][name] = values.front();
+  summary["loss"] = job.observations.empty() ? SimulationJson() : SimulationJson(simulation.loss);
+  summary["events"] = SimulationJson::array();
+  for (const auto& [time, event] : simulation.firings)
+    summary["events"].push_back({{"time", time}, {"event", event}});
+  summary["solver"] = {{"method", simulation.method},
+                       {"steps", static_cast<std::uint64_t>(simulation.effort.steps)},
+                       {"rejected", static_cast<std::uint64_t>(simulation.effort.rejections)}};
+  return summary;
+}
+
+void write_time_scale(ResultWriter& writer, const engine::TimeScale& scale) {
+  std::vector<double> from;
+  std::vector<double> to;
+  for (const engine::Piece& piece : scale.pieces) {
+    from.push_back(piece.from);
+    to.push_back(piece.to);
+  }
+  writer.dimension("time_scale/piece", from.size());
+  writer.write("time_scale/from", from, {"piece"});
+  writer.write("time_scale/to", to, {"piece"});
+}
+
+void write_firings(ResultWriter& writer, const std::vector<engine::Firing>& firings) {
+  if (firings.empty()) return;
+  std::vector<double> times;
+  std::vector<std::int64_t> events;
+  for (const auto& [time, event] : firings) {
+    times.push_back(time);
+    events.push_back(static_cast<std::int64_t>(event));
+  }
+  writer.dimension("events/firing", firings.size());
+  writer.write("events/at", times, {"firing"});
+  writer.write("events/event", events, {"firing"});
+}
+
+void write_flows(ResultWriter& writer, const engine::Model& model) {
+  if (model.flows.empty()) return;
+  std::vector<std::string> names;
+  std::vector<std::string> from;
+  std::vector<std::string> to;
+  for (const engine::Flow& flow : model.flows) {
+    names.push_back(flow.name);
+    from.push_back(flow.from ? model.states[*flow.from].name : "");
+    to.push_back(flow.to ? model.states[*flow.to].name : "");
+  }
+  writer.dimension("flows/flow", names);
+  writer.write("flows/from", from, {"flow"});
+  writer.write("flows/to", to, {"flow"});
+}
+
+}  // namespace
+
+SimulationJson simulation_as_json(const Job& job, const Simulation& simulation) {
+  SimulationJson json = simulation_summary(job, simulation);
+  json["time"] = simulation.times;
+  if (job.calendar) {
+    for (const double time : simulation.times) json["date"].push_back(job.calendar->date_of(time));
+  }
+  json["states"] = SimulationJson::object();
+  for (const auto& [name, values] : simulation.states) json["states"][name] = values;
+  for (const auto& [name, values] : simulation.series) json["outputs"][name] = values;
+  for (std::size_t i = 0; i < job.observations.size(); ++i) {
+    const fitting::Observation& observation = job.observations[i];
+    json["observations"][observation.name] = {{"time", observation.times},
+                                              {"observed", simulation.observed[i].values},
+                                              {"model", simulation.predictions[i].values}};
+  }
+  return json;
+}
+
+void write_simulation_csv(std::ostream& out, const Job& job, const Simulation& simulation) {
+  const std::vector<NamedValues> columns = simulation.columns();
+  CsvWriter csv(out);
+  csv.text("time");
+  if (job.calendar) csv.text("date");
+  for (const NamedValues& column : columns) csv.text(column.name);
+  csv.end_row();
+  for (std::size_t row = 0; row < simulation.times.size(); ++row) {
+    csv.number(simulation.times[row]);
+    if (job.calendar) csv.text(job.calendar->date_of(simulation.times[row]));
+    for (const NamedValues& column : columns) csv.number(column.values[row]);
+    csv.end_row();
+  }
+}
+
+void write_simulation_hdf5(OutputFile& file, const Job& job, const Simulation& simulation) {
+  ResultWriter writer(file.draft(), provenance_of(job, "simulate"));
+  writer.dimension("point", 1);
+  writer.dimension("time", simulation.times);
+  for (const engine::Parameter& parameter : simulation.parameters) {
+    writer.write(path_in("parameters", parameter.name), std::span(&parameter.value, 1), {"point"});
+  }
+  if (!job.observations.empty()) writer.write("loss", std::span(&simulation.loss, 1), {"point"});
+  writer.write("status", std::span(&simulation.status, 1), {"point"});
+  for (const auto& [name, values] : simulation.states)
+    writer.write(path_in("states", name), values, {"point", "time"});
+  for (const auto& [name, values] : simulation.scalars)
+    writer.write(path_in("outputs", name), values, {"point"});
+  for (const auto& [name, values] : simulation.series)
+    writer.write(path_in("outputs", name), values, {"point", "time"});
+  for (const auto& [name, values] : simulation.predictions) {
+    const std::string series = path_in("predictions", name);
+    writer.dimension(series + "/row", values.size());
+    writer.write(series + "/model", values, {"row"});
+  }
+  write_time_scale(writer, job.problem.time);
+  write_firings(writer, simulation.firings);
+  write_flows(writer, job.problem.model);
+  writer.summary(simulation_summary(job, simulation));
+  writer.close();
+  file.publish();
+}
+
+}  // namespace episweep::io
