@@ -48,6 +48,8 @@ struct FitProblem {
   std::vector<DatasetParameter> dataset_parameters = {};
   std::optional<Goal> goal = std::nullopt;
   std::vector<Constraint> constraints = {};
+  /// The scalar outputs that a `Tether` may hold.
+  std::vector<std::size_t> tethered = {};
   /// For the outputs of the kind `analysis`.
   engine::AnalysisSettings analysis = {};
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -64,6 +65,7 @@ struct LocalFit {
   std::vector<std::size_t> pinned = {};
   /// For the methods that draw random numbers.
   std::uint64_t seed = 0;
+  std::optional<Tether> tether = std::nullopt;
 };
 
 /// The best point that a local fit saw, which lies within the ranges.

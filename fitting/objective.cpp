@@ -22,6 +22,7 @@ engine::Problem searched_problem(const FitProblem& fit) {
   std::vector<bool> needed(problem.outputs.size());
   if (fit.goal) needed[fit.goal->output] = true;
   for (const Constraint& constraint : fit.constraints) needed[constraint.output] = true;
+  for (const std::size_t output : fit.tethered) needed[output] = true;
   for (std::size_t i = needed.size(); i-- > 0;) {
     engine::Output& output = problem.outputs[i];
     if (!needed[i]) output = {.name = output.name};
@@ -41,6 +42,27 @@ engine::Request search_request(const FitProblem& fit, bool derivatives) {
           .derivatives = derivatives ? fit.problem.model.free_parameters().size() : 0,
           .predictions = derivatives,
           .expected_points = points_for_a_dataset * static_cast<double>(fit.problem.datasets)};
+}
+
+void add_tether(const Tether& tether, const engine::Results& results, std::size_t point,
+                Trial& trial) {
+  trial.tethered = results.outputs(tether.output, point);
+  const double stretch = trial.tethered - tether.target;
+  trial.score.objective += tether.stiffness * stretch * stretch / 2;
+  if (!std::isfinite(trial.score.objective)) trial.score = {};
+  if (trial.wants == Trial::Wants::value) return;
+
+  std::vector<double>& slopes = trial.tethered_gradient;
+  slopes.clear();
+  for (const auto& by_one : results.derivatives)
+    slopes.push_back(by_one.outputs(tether.output, point));
+  for (std::size_t i = 0; i < slopes.size(); ++i) {
+    trial.gradient[i] += tether.stiffness * stretch * slopes[i];
+    if (trial.wants < Trial::Wants::curvature) continue;
+    for (std::size_t j = 0; j < slopes.size(); ++j) {
+      trial.curvature(i, j) += tether.stiffness * slopes[i] * slopes[j];
+    }
+  }
 }
 
 }  // namespace
@@ -144,6 +166,7 @@ struct Objective::Parts {
       }
       if (trial.wants >= Trial::Wants::gradient) read_gradients(results, point, trial);
       if (trial.wants >= Trial::Wants::curvature) read_curvature(workspace, point, trial);
+      if (trial.tether) add_tether(*trial.tether, results, point, trial);
     }
   }
 

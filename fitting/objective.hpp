@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -24,6 +25,13 @@ struct Score {
   bool failed() const { return objective == std::numeric_limits<double>::infinity(); }
 };
 
+/// Draws an output towards a value, by adding stiffness (output − target)² / 2 to the objective.
+struct Tether {
+  std::size_t output;
+  double target = 0;
+  double stiffness = 0;
+};
+
 /// A question about one point, and its answer. Derivatives are by the parameters' own values.
 struct Trial {
   /// Each includes those before it.
@@ -32,6 +40,7 @@ struct Trial {
   std::vector<double> values;
   std::uint32_t dataset = 0;
   Wants wants = Wants::value;
+  std::optional<Tether> tether = std::nullopt;
 
   engine::Status status = engine::Status::ok;
   Score score = {};
@@ -43,6 +52,9 @@ struct Trial {
   /// A positive semi-definite stand-in for the Hessian of the loss and the priors: Gauss-Newton's
   /// for squares, and Fisher's information for a likelihood.
   engine::Matrix curvature = {};
+  /// The tether's output, and its gradient.
+  double tethered = 0;
+  std::vector<double> tethered_gradient = {};
 };
 
 /// What the model says at one point about the rows of every series in turn, with derivatives.

@@ -11,7 +11,7 @@ Probe::Probe(const Objective& objective, const LocalFit& fit, Answer answer)
       space_(objective.space()),
       start_(fit.start),
       answer_(std::move(answer)),
-      trial_{.values = fit.start, .dataset = fit.dataset},
+      trial_{.values = fit.start, .dataset = fit.dataset, .tether = fit.tether},
       best_{.values = fit.start} {
   for (std::size_t i = 0; i < space_.size(); ++i) {
     if (std::ranges::find(fit.pinned, i) == fit.pinned.end()) moving_.push_back(i);

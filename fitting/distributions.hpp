@@ -1,0 +1,9 @@
+#pragma once
+
+namespace episweep::fitting {
+
+/// The inverses of distribution functions, for a probability in (0, 1).
+double normal_quantile(double probability);
+double student_quantile(double probability, double degrees_of_freedom);
+
+}  // namespace episweep::fitting
