@@ -193,17 +193,20 @@ Expr Binder::bind_sum(const Syntax& call) {
   const Indices outer = indices_;
   const std::size_t outer_repeats = std::exchange(repeats_, repeats_ * count);
   indices_.insert(indices_.end(), summed.begin(), summed.end());
-  engine::Exprs terms;
+  const Syntax& body = call.operands.back();
+  const bool is_product =
+      !body.operators.empty() && (body.operators[0] == "*" || body.operators[0] == "/");
+  std::vector<engine::Exprs> terms;
   for (std::size_t term = 0; term < count; ++term) {
     for (std::size_t i = indices_.size(), rest = term; i-- > outer.size();) {
       indices_[i].member = rest % indices_[i].group->members.size();
       rest /= indices_[i].group->members.size();
     }
-    terms.push_back(bind(call.operands.back()));
+    terms.push_back(bind_all(is_product ? std::span(body.operands) : std::span(&body, 1)));
   }
   indices_ = outer;
   repeats_ = outer_repeats;
-  return balanced_sum(terms);
+  return sum_of_products(terms, std::span(body.operators).first(terms.front().size() - 1));
 }
 
 void Binder::add_open_groups(const Syntax& syntax, Shape& shape) {

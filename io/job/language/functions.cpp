@@ -1,5 +1,6 @@
 #include "io/job/language/functions.hpp"
 
+#include <algorithm>
 #include <limits>
 #include <numbers>
 #include <numeric>
@@ -49,6 +50,15 @@ Expr apply_operator(std::string_view op, const Expr& a, const Expr& b) {
   return op == "and" ? a && b : a || b;
 }
 
+/// Its depth grows only as the logarithm of its length.
+Expr balanced_sum(std::span<const Expr> terms) {
+  constexpr std::size_t longest_run = 16;  // a run becomes fused multiply-adds
+  if (terms.size() <= longest_run) return std::accumulate(terms.begin() + 1, terms.end(), terms[0]);
+  const std::size_t half = terms.size() / 2;
+  const Expr first = balanced_sum(terms.first(half));
+  return first + balanced_sum(terms.subspan(half));
+}
+
 }  // namespace
 
 const std::map<std::string, Function, std::less<>>& functions() {
@@ -96,12 +106,27 @@ Expr join_operands(std::span<const Expr> operands, std::span<const std::string_v
   return result;
 }
 
-Expr balanced_sum(std::span<const Expr> terms) {
-  constexpr std::size_t longest_run = 16;  // a run becomes fused multiply-adds
-  if (terms.size() <= longest_run) return std::accumulate(terms.begin() + 1, terms.end(), terms[0]);
-  const std::size_t half = terms.size() / 2;
-  const Expr first = balanced_sum(terms.first(half));
-  return first + balanced_sum(terms.subspan(half));
+Expr sum_of_products(std::span<const engine::Exprs> terms,
+                     std::span<const std::string_view> operators) {
+  const auto joined = [&](const Expr& product, std::size_t i, const Expr& factor) {
+    return i > 0 && operators[i - 1] == "/" ? product / factor : product * factor;
+  };
+  Expr shared = 1;
+  engine::Exprs numbers(terms.size(), 1);
+  engine::Exprs rest(terms.size(), 1);
+  for (std::size_t i = 0; i <= operators.size(); ++i) {
+    const Expr& first = terms.front()[i];
+    if (std::ranges::all_of(terms, [&](const engine::Exprs& term) { return term[i] == first; })) {
+      shared = joined(shared, i, first);
+      continue;
+    }
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      Expr& part = terms[k][i].constant() ? numbers[k] : rest[k];
+      part = joined(part, i, terms[k][i]);
+    }
+  }
+  for (std::size_t k = 0; k < terms.size(); ++k) rest[k] *= numbers[k];
+  return shared * balanced_sum(rest);
 }
 
 }  // namespace episweep::io

@@ -25,7 +25,10 @@ const std::map<std::string, Function, std::less<>>& functions();
 engine::Expr join_operands(std::span<const engine::Expr> operands,
                            std::span<const std::string_view> operators);
 
-/// A sum whose depth grows only as the logarithm of its length.
-engine::Expr balanced_sum(std::span<const engine::Expr> terms);
+/// The sum of terms whose factors are each joined by the same "*" and "/". Factors that all terms
+/// share move out, and a term's numbers move to its front, so that the rows of a matrix product
+/// share the rest: they divide I[j] by N[j] once, not once a row.
+engine::Expr sum_of_products(std::span<const engine::Exprs> terms,
+                             std::span<const std::string_view> operators);
 
 }  // namespace episweep::io
