@@ -15,4 +15,7 @@ std::size_t default_vector_width();
 /// LLVM's name for this CPU, such as "skylake-avx512".
 std::string cpu_name();
 
+/// LLVM's list of this CPU's features, less those of vectors wider than `width`.
+std::string cpu_features(std::size_t width);
+
 }  // namespace episweep::engine

@@ -39,8 +39,7 @@ void NodePool::summarise(Expr::Node& node) {
     node.symbol_kinds = 1U << kind;
   }
   if (node.table) {
-    node.hash = mixed(node.hash, node.table->size());
-    if (!node.table->empty()) node.hash = mixed(node.hash, bits_of(node.table->back()));
+    for (const double entry : *node.table) node.hash = mixed(node.hash, bits_of(entry));
   }
   for (const Expr& operand : node.operands) {
     node.hash = mixed(node.hash, operand.hash());

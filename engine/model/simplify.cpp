@@ -34,8 +34,15 @@ Simpler simpler_difference(const Expr& a, const Expr& b) {
   return {};
 }
 
+// Factors are sorted so that a * b and b * a are one node. A kernel's own values are not: their
+// numbering depends on what else was asked for, and must not reach the order of a derivative's sum.
+bool out_of_order(const Expr& a, const Expr& b) {
+  if (a.constant() || b.constant()) return !a.constant();
+  return !a.uses(SymbolKind::local) && !b.uses(SymbolKind::local) && b.hash() < a.hash();
+}
+
 Simpler simpler_product(const Expr& a, const Expr& b) {
-  if (b.constant() || (!a.constant() && b.hash() < a.hash())) return b * a;
+  if (out_of_order(a, b)) return b * a;
   if (a.is(0)) return 0;
   if (a.is(1)) return b;
   if (a.is(-1)) return -b;

@@ -1,0 +1,262 @@
+#include "engine/compiler/instructions.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <stdexcept>
+
+namespace episweep::engine {
+namespace {
+
+using Value = Instructions::Value;
+
+bool is_truth(Value value) {
+  LLVMTypeRef type = LLVMTypeOf(value);
+  if (Instructions::is_vector(value)) type = LLVMGetElementType(type);
+  return LLVMGetTypeKind(type) == LLVMIntegerTypeKind;
+}
+
+}  // namespace
+
+Instructions::Instructions(LLVMModuleRef module, LLVMBuilderRef builder, Lanes lanes)
+    : module_(module), context_(LLVMGetModuleContext(module)), builder_(builder), lanes_(lanes) {}
+
+LLVMTypeRef Instructions::number_type(bool vector) const {
+  LLVMTypeRef scalar = LLVMDoubleTypeInContext(context_);
+  return vector ? LLVMVectorType(scalar, lanes_.count()) : scalar;
+}
+
+bool Instructions::is_vector(Value value) {
+  return LLVMGetTypeKind(LLVMTypeOf(value)) == LLVMVectorTypeKind;
+}
+
+Value Instructions::constant(double value) const {
+  return LLVMConstReal(number_type(false), value);
+}
+
+Value Instructions::spread(Value value, bool vector) {
+  if (!vector || is_vector(value)) return value;
+  Value empty = LLVMGetPoison(LLVMVectorType(LLVMTypeOf(value), lanes_.count()));
+  Value first = LLVMBuildInsertElement(builder_, empty, value, integer(0, 32, false), "");
+  Value zeros = LLVMConstNull(LLVMVectorType(LLVMInt32TypeInContext(context_), lanes_.count()));
+  return LLVMBuildShuffleVector(builder_, first, empty, zeros, "");
+}
+
+Value Instructions::integer(std::uint64_t value, unsigned bits, bool vector) {
+  return spread(LLVMConstInt(LLVMIntTypeInContext(context_, bits), value, 0), vector);
+}
+
+Value Instructions::number(Value value, bool vector) {
+  if (is_truth(value)) {
+    const bool wide = is_vector(value);
+    value =
+        LLVMBuildSelect(builder_, value, spread(constant(1), wide), spread(constant(0), wide), "");
+  }
+  return spread(value, vector);
+}
+
+Value Instructions::truth(Value value, bool vector) {
+  if (!is_truth(value)) {
+    value = LLVMBuildFCmp(builder_, LLVMRealUNE, value, LLVMConstNull(LLVMTypeOf(value)), "");
+  }
+  return spread(value, vector);
+}
+
+Value Instructions::any(Value mask) {
+  mask = truth(mask, false);
+  if (!is_vector(mask)) return mask;
+  Value none = integer(0, lanes_.count(), false);
+  Value bits = LLVMBuildBitCast(builder_, mask, LLVMTypeOf(none), "");
+  return LLVMBuildICmp(builder_, LLVMIntNE, bits, none, "");
+}
+
+Value Instructions::intrinsic(std::string_view name, std::vector<LLVMTypeRef> types,
+                              std::vector<Value> arguments) {
+  const unsigned id = LLVMLookupIntrinsicID(name.data(), name.size());
+  Value function = LLVMGetIntrinsicDeclaration(module_, id, types.data(), types.size());
+  return LLVMBuildCall2(builder_, LLVMGlobalGetValueType(function), function, arguments.data(),
+                        arguments.size(), "");
+}
+
+Value Instructions::fused(Value a, Value b, Value c, bool negate_product, bool negate_addend) {
+  const bool vector = is_vector(a) || is_vector(b) || is_vector(c);
+  const auto with_sign = [&](Value value, bool negate) {
+    value = number(value, vector);
+    return negate ? LLVMBuildFNeg(builder_, value, "") : value;
+  };
+  return intrinsic("llvm.fmuladd", {number_type(vector)},
+                   {with_sign(a, negate_product), number(b, vector), with_sign(c, negate_addend)});
+}
+
+Value Instructions::operation(const Expr& node, std::span<const Value> operands) {
+  if (const VectorFunction function = vector_function(node.op(), lanes_.width)) {
+    return call(function, operands);
+  }
+  const bool vector = std::ranges::any_of(operands, is_vector);
+  Value a = operands.front();
+  Value b = operands.back();
+  switch (node.op()) {
+    case Op::logical_and: return LLVMBuildAnd(builder_, truth(a, vector), truth(b, vector), "");
+    case Op::logical_or: return LLVMBuildOr(builder_, truth(a, vector), truth(b, vector), "");
+    case Op::logical_not: return LLVMBuildNot(builder_, truth(a, vector), "");
+    case Op::select:
+      return LLVMBuildSelect(builder_, truth(a, vector), number(operands[1], vector),
+                             number(b, vector), "");
+    default: return arithmetic(node, number(a, vector), number(b, vector));
+  }
+}
+
+Value Instructions::arithmetic(const Expr& node, Value a, Value b) {
+  // clang-format off
+  switch (node.op()) {
+    case Op::add: return LLVMBuildFAdd(builder_, a, b, "");
+    case Op::subtract: return LLVMBuildFSub(builder_, a, b, "");
+    case Op::multiply: return LLVMBuildFMul(builder_, a, b, "");
+    case Op::divide: return LLVMBuildFDiv(builder_, a, b, "");
+    case Op::negate: return LLVMBuildFNeg(builder_, a, "");
+    case Op::min: return pick(LLVMRealOLT, a, b);
+    case Op::max: return pick(LLVMRealOGT, a, b);
+    case Op::abs: return intrinsic("llvm.fabs", {LLVMTypeOf(a)}, {a});
+    case Op::floor: return intrinsic("llvm.floor", {LLVMTypeOf(a)}, {a});
+    case Op::sqrt: return intrinsic("llvm.sqrt", {LLVMTypeOf(a)}, {a});
+    case Op::less: return LLVMBuildFCmp(builder_, LLVMRealOLT, a, b, "");
+    case Op::less_equal: return LLVMBuildFCmp(builder_, LLVMRealOLE, a, b, "");
+    case Op::equal: return LLVMBuildFCmp(builder_, LLVMRealOEQ, a, b, "");
+    case Op::lookup: return entry(*node.table(), a);
+    case Op::count_up_to: return count_up_to(*node.table(), a);
+    case Op::rough_reciprocal: case Op::rough_log2: case Op::rough_exp2: return rough(node.op(), a);
+    default: throw std::logic_error("an operation has no instruction");
+  }
+  // clang-format on
+}
+
+Value Instructions::pick(LLVMRealPredicate when, Value a, Value b) {
+  return LLVMBuildSelect(builder_, LLVMBuildFCmp(builder_, when, a, b, ""), a, b, "");
+}
+
+Value Instructions::to_index(Value number) {
+  // Only AVX-512 converts a vector to 64-bit integers in one instruction.
+  const bool vector = is_vector(number);
+  return LLVMBuildFPToSI(builder_, number, LLVMTypeOf(integer(0, vector ? 32 : 64, vector)), "");
+}
+
+Value Instructions::element(Value base, Value index) {
+  return LLVMBuildGEP2(builder_, number_type(false), base, &index, 1, "");
+}
+
+Value Instructions::address(const void* pointer) {
+  return LLVMConstIntToPtr(integer(reinterpret_cast<std::uintptr_t>(pointer), 64, false),
+                           LLVMPointerTypeInContext(context_, 0));
+}
+
+Value Instructions::lane_numbers(std::size_t first, std::size_t count) {
+  std::vector<Value> numbers;
+  numbers.reserve(count);
+  for (std::size_t i = 0; i < count; ++i) numbers.push_back(integer(first + i, 32, false));
+  return LLVMConstVector(numbers.data(), numbers.size());
+}
+
+Value Instructions::entry(const std::vector<double>& table, Value index) {
+  const bool vector = is_vector(index);
+  index = pick(LLVMRealOGT, index, spread(constant(0), vector));
+  index = pick(LLVMRealOLT, index, spread(constant(static_cast<double>(table.size() - 1)), vector));
+  Value place = element(address(table.data()), to_index(index));
+  if (!vector) return LLVMBuildLoad2(builder_, number_type(false), place, "");
+  return intrinsic("llvm.masked.gather", {number_type(true), LLVMTypeOf(place)},
+                   {place, integer(sizeof(double), 32, false), integer(1, 1, true),
+                    LLVMConstNull(number_type(true))});
+}
+
+Value Instructions::count_up_to(const std::vector<double>& table, Value x) {
+  const auto like_x = [&](std::size_t value) {
+    return spread(constant(static_cast<double>(value)), is_vector(x));
+  };
+  Value count = like_x(0);
+  for (std::size_t stride = std::bit_floor(table.size()); stride > 0; stride /= 2) {
+    Value probe = entry(table, LLVMBuildFAdd(builder_, count, like_x(stride - 1), ""));
+    count = LLVMBuildSelect(builder_, LLVMBuildFCmp(builder_, LLVMRealOLE, probe, x, ""),
+                            LLVMBuildFAdd(builder_, count, like_x(stride), ""), count, "");
+  }
+  return pick(LLVMRealOLT, count, like_x(table.size()));
+}
+
+// A double's bits, read as a fixed-point number, are within 0.09 of its logarithm plus 1023.
+// Doubles from 4096 to 8192 hold such a number in their mantissa, twelve places to the right.
+Value Instructions::rough(Op op, Value x) {
+  const bool vector = is_vector(x);
+  Value twelve = integer(12, 64, vector);
+  Value bias = spread(constant(4096 + 1023), vector);
+  const auto bits = [&](Value value) {
+    return LLVMBuildBitCast(builder_, value, LLVMTypeOf(twelve), "");
+  };
+  const auto real = [&](Value value) {
+    return LLVMBuildBitCast(builder_, value, LLVMTypeOf(x), "");
+  };
+  if (op == Op::rough_reciprocal) {
+    return real(LLVMBuildSub(builder_, integer(0x7fde623822fc16e6, 64, vector), bits(x), ""));
+  }
+  if (op == Op::rough_exp2) {
+    return real(LLVMBuildShl(builder_, bits(LLVMBuildFAdd(builder_, x, bias, "")), twelve, ""));
+  }
+  Value shifted = LLVMBuildOr(builder_, LLVMBuildLShr(builder_, bits(x), twelve, ""),
+                              bits(spread(constant(4096), vector)), "");
+  return LLVMBuildFSub(builder_, real(shifted), bias, "");
+}
+
+Value Instructions::call(VectorFunction function, std::span<const Value> operands) {
+  LLVMTypeRef native = LLVMVectorType(number_type(false), lanes_.width);
+  std::vector<LLVMTypeRef> types(operands.size(), native);
+  LLVMTypeRef signature = LLVMFunctionType(native, types.data(), types.size(), 0);
+  Value callee = address(reinterpret_cast<const void*>(function));
+  std::vector<Value> parts;
+  for (std::size_t first = 0; first < lanes_.count(); first += lanes_.width) {
+    std::vector<Value> arguments;
+    for (Value operand : operands) {
+      operand = number(operand, true);
+      arguments.push_back(LLVMBuildShuffleVector(builder_, operand, operand,
+                                                 lane_numbers(first, lanes_.width), ""));
+    }
+    parts.push_back(
+        LLVMBuildCall2(builder_, signature, callee, arguments.data(), arguments.size(), ""));
+  }
+  for (std::size_t length = 2 * lanes_.width; parts.size() > 1; length *= 2) {
+    for (std::size_t i = 0; i < parts.size() / 2; ++i) {
+      parts[i] = LLVMBuildShuffleVector(builder_, parts[2 * i], parts[2 * i + 1],
+                                        lane_numbers(0, length), "");
+    }
+    parts.resize(parts.size() / 2);
+  }
+  return parts.front();
+}
+
+Value Instructions::load(Value workspace, std::size_t slot, Value index) {
+  Value loaded =
+      LLVMBuildLoad2(builder_, number_type(true), slot_address(workspace, slot, index), "");
+  LLVMSetAlignment(loaded, lanes_.width * sizeof(double));
+  return loaded;
+}
+
+void Instructions::store(Value workspace, std::size_t slot, Value index, Value value, Value mask) {
+  value = number(value, true);
+  Value place = slot_address(workspace, slot, index);
+  if (mask == nullptr && !is_vector(place)) {
+    LLVMSetAlignment(LLVMBuildStore(builder_, value, place), lanes_.width * sizeof(double));
+    return;
+  }
+  intrinsic(is_vector(place) ? "llvm.masked.scatter" : "llvm.masked.store",
+            {number_type(true), LLVMTypeOf(place)},
+            {value, place, integer(sizeof(double), 32, false),
+             mask == nullptr ? integer(1, 1, true) : truth(mask, true)});
+}
+
+Value Instructions::slot_address(Value workspace, std::size_t slot, Value index) {
+  Value first = element(workspace, integer(slot * lanes_.count(), 64, false));
+  if (index == nullptr) return first;
+  const bool vector = is_vector(index);
+  Value offset = LLVMBuildMul(builder_, to_index(number(index, vector)),
+                              integer(lanes_.count(), vector ? 32 : 64, vector), "");
+  if (vector) offset = LLVMBuildOr(builder_, offset, lane_numbers(0, lanes_.count()), "");
+  return element(first, offset);
+}
+
+}  // namespace episweep::engine

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <llvm-c/Core.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "engine/compiler/kernel.hpp"
+#include "engine/compiler/vector_math.hpp"
+
+namespace episweep::engine {
+
+/// Writes the LLVM instructions of single operations. A value is a double or a truth value, and a
+/// scalar while all lanes share it; each is converted where another form is wanted.
+class Instructions {
+ public:
+  using Value = LLVMValueRef;
+
+  Instructions(LLVMModuleRef module, LLVMBuilderRef builder, Lanes lanes);
+
+  LLVMTypeRef number_type(bool vector) const;
+  static bool is_vector(Value value);
+
+  Value constant(double value) const;
+  Value number(Value value, bool vector);
+  Value any(Value mask);
+  Value operation(const Expr& node, std::span<const Value> operands);
+  /// ±(a * b) ± c, rounded once where the CPU can.
+  Value fused(Value a, Value b, Value c, bool negate_product, bool negate_addend);
+
+  /// A null `index` stands for 0, and a null `mask` for all lanes.
+  Value load(Value workspace, std::size_t slot, Value index);
+  void store(Value workspace, std::size_t slot, Value index, Value value, Value mask);
+
+ private:
+  Value spread(Value value, bool vector);
+  Value truth(Value value, bool vector);
+  Value integer(std::uint64_t value, unsigned bits, bool vector);
+  Value to_index(Value number);
+  Value intrinsic(std::string_view name, std::vector<LLVMTypeRef> types,
+                  std::vector<Value> arguments);
+  Value element(Value base, Value index);
+  Value address(const void* pointer);
+  Value slot_address(Value workspace, std::size_t slot, Value index);
+  Value lane_numbers(std::size_t first, std::size_t count);
+
+  Value arithmetic(const Expr& node, Value a, Value b);
+  Value pick(LLVMRealPredicate when, Value a, Value b);
+  Value entry(const std::vector<double>& table, Value index);
+  Value count_up_to(const std::vector<double>& table, Value x);
+  Value rough(Op op, Value x);
+  Value call(VectorFunction function, std::span<const Value> operands);
+
+  LLVMModuleRef module_;
+  LLVMContextRef context_;
+  LLVMBuilderRef builder_;
+  Lanes lanes_;
+};
+
+}  // namespace episweep::engine
