@@ -82,7 +82,7 @@ Variables Program::variables(std::span<const Expr> initial) {
 }
 
 Array Program::array(std::size_t size) {
-  const Array array{code_.slots, size};
+  const Array array{code_.slots, size, code_.slots + size};
   code_.slots += has_tangents_ ? 2 * size : size;
   return array;
 }
@@ -92,7 +92,7 @@ Expr Program::load(const Array& array, const Expr& index) {
     return append_definition({.kind = StatementKind::load, .place = place, .index = index});
   };
   Expr value = from(array.first);
-  if (has_tangents_) tangents_[value] = from(array.first_tangent());
+  if (has_tangents_) tangents_[value] = from(array.first_tangent);
   return value;
 }
 
@@ -101,7 +101,7 @@ void Program::store(const Array& array, const Expr& index, const Expr& value, co
     body_->push_back({StatementKind::store, 0, place, index, stored, where});
   };
   into(array.first, value);
-  if (has_tangents_) into(array.first_tangent(), tangent(value));
+  if (has_tangents_) into(array.first_tangent, tangent(value));
 }
 
 void Program::append_nested(Statement statement, const Body& body) {

@@ -14,11 +14,15 @@ namespace episweep::engine {
 
 class Program;
 
-/// A run of slots in the kernel's workspace. Their tangents, if any, follow them.
+/// A run of slots in the kernel's workspace, and another for their tangents.
 struct Array {
   std::size_t first = 0;
   std::size_t size = 0;
-  std::size_t first_tangent() const { return first + size; }
+  std::size_t first_tangent = 0;
+
+  Array part(std::size_t offset, std::size_t length) const {
+    return {first + offset, length, first_tangent + offset};
+  }
 };
 
 /// A value that changes as the kernel runs, one for each lane.

@@ -29,10 +29,11 @@ enum class SymbolKind : std::uint8_t {
   parameter,
   state,
   next_state,
-  output,      ///< an earlier scalar output, in the formula of a later one
-  prediction,  ///< what the model gives for a row of data, in a loss
-  datum,       ///< a field of that row
-  local,       ///< a value inside a kernel
+  output,       ///< an earlier scalar output, in the formula of a later one
+  prediction,   ///< what the model gives for a row of data, in a loss
+  datum,        ///< a field of that row
+  partial_sum,  ///< a long sum that a kernel computes in a loop
+  local,        ///< a value inside a kernel
 };
 
 struct Symbol {

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "engine/model/model.hpp"
+#include "engine/model/rewrite.hpp"
+
+namespace episweep::engine {
+
+/// How an expression changes between events, from least to most.
+enum class Motion { steady, affine_in_time, with_time, with_states };
+
+/// A discontinuous part of the model, such as a comparison, whose value is held in a state of its
+/// own while the solver steps. Steps end where it changes.
+struct Switch {
+  std::size_t state;
+  /// What it is just after the present time.
+  Expr value;
+  /// Where the time of the change cannot be told ahead: a quantity that rises through 0 there.
+  std::optional<Expr> margin = {};
+};
+
+/// The model on an interval of time, as a smooth ODE. The model's states come first; integrals and
+/// switches are added as further states.
+class Dynamics {
+ public:
+  explicit Dynamics(const Model& model);
+  Dynamics(const Dynamics&) = delete;
+  Dynamics& operator=(const Dynamics&) = delete;
+
+  /// The expression in continuous time, with its discontinuities turned into switches.
+  Expr smooth(const Expr& expr);
+  /// The same for an event's condition, whose every comparison is located.
+  Expr smooth_condition(const Expr& condition);
+  /// The state that integrates an expression.
+  std::size_t integral_of(const Expr& integrand);
+  /// Makes steps short enough to follow a smooth expression that may move faster than the states.
+  void resolve(const Expr& quantity);
+
+  Motion motion_of(const Expr& expr);
+
+  std::size_t size() const { return rates_.size(); }
+  /// The states whose rate is not 0, and those rates.
+  const std::vector<std::size_t>& moving() const { return moving_; }
+  Exprs moving_rates() const;
+  /// Each may depend on those before it.
+  const std::vector<Switch>& switches() const { return switches_; }
+  /// Times that no step crosses, of the present time and switches. Those not ahead mean nothing.
+  const Exprs& breakpoints() const { return breakpoints_; }
+
+ private:
+  /// An expression that is affine in time.
+  struct Line {
+    Expr at_zero;
+    Expr slope;
+    Expr time_of(const Expr& level) const { return (level - at_zero) * (1 / slope); }
+  };
+  static Line line_of(const Expr& affine);
+
+  std::size_t add_state(const Expr& rate);
+  Expr add_switch(const Expr& value);
+  Expr held(const Expr& node);
+  Expr held_comparison(const Expr& node);
+  Expr held_staircase(const Expr& node);
+  Expr held_kink(const Expr& node);
+  void mark_centre(const Expr& expr);
+  bool may_guard() const;
+
+  Exprs rates_;
+  std::vector<std::size_t> moving_;
+  std::vector<Switch> switches_;
+  Exprs breakpoints_;
+
+  std::size_t guards_ = 0;
+  bool in_event_ = false;
+  std::unordered_map<Expr, Motion> motions_;
+  std::unordered_map<Expr, Expr> held_;
+  std::unordered_map<Expr, std::size_t> integrals_;
+  Rewriter continuous_ = continuous_time();
+  Rewriter smooth_;
+};
+
+}  // namespace episweep::engine
