@@ -14,6 +14,14 @@ bool FitProblem::has_only(Loss loss) const {
          std::ranges::all_of(observations, [&](const auto& one) { return one.loss == loss; });
 }
 
+std::size_t FitProblem::observations_in(std::uint32_t dataset) const {
+  std::size_t count = 0;
+  for (const Observation& series : observations) {
+    for (std::size_t row = 0; row < series.rows(); ++row) count += series.weight(dataset, row) > 0;
+  }
+  return count;
+}
+
 double FitProblem::penalty(std::span<const double> values) const {
   double sum = 0;
   for (std::size_t i = 0; i < priors.size(); ++i) {

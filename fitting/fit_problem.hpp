@@ -57,6 +57,10 @@ struct FitProblem {
   bool has_likelihood() const;
   /// Whether the objective is the loss, and every series has this one.
   bool has_only(Loss loss) const;
+  /// Whether the objective's curvature gives standard errors.
+  bool has_standard_errors() const { return has_likelihood() || has_only(Loss::squared); }
+  /// How many rows count in a dataset.
+  std::size_t observations_in(std::uint32_t dataset) const;
   /// The priors' negative log-density.
   double penalty(std::span<const double> values) const;
 

@@ -48,10 +48,11 @@ enum class Outcome : std::uint8_t {
   out_of_evaluations,  ///< still improving
   infeasible,          ///< no point kept the constraints
   failed,              ///< the model failed at every point tried
+  no_data,             ///< the dataset has no row to fit
 };
 
-inline constexpr std::array<std::string_view, 5> outcome_names{
-    "ok", "stalled", "out_of_evaluations", "infeasible", "failed"};
+inline constexpr std::array<std::string_view, 6> outcome_names{
+    "converged", "stalled", "out_of_evaluations", "infeasible", "failed", "no_data"};
 
 inline std::string_view name_of(Outcome outcome) {
   return outcome_names.at(static_cast<std::size_t>(outcome));
@@ -74,6 +75,8 @@ struct Optimum {
   Score score = {};
   Outcome outcome = Outcome::failed;
   std::size_t evaluations = 0;
+  /// How the model failed, if it did so at every point tried.
+  engine::Status status = engine::Status::ok;
 };
 
 struct LocalOptions {

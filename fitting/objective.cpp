@@ -160,6 +160,9 @@ struct Objective::Parts {
       Trial& trial = *workspace.batch[point];
       trial.status = results.status[point];
       trial.score = score(results, point, fit.penalty(trial.values));
+      if (trial.score.failed() && trial.status == engine::Status::ok) {
+        trial.status = engine::Status::not_finite;
+      }
       trial.constrained.clear();
       for (const Constraint& constraint : fit.constraints) {
         trial.constrained.push_back(results.outputs(constraint.output, point));

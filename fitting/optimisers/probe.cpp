@@ -27,7 +27,7 @@ Score Probe::visit(std::span<const double> coordinates, Trial::Wants wants) {
     limit_ = 0;
     return {};
   }
-  ++best_.evaluations;
+  if (++best_.evaluations == 1) best_.status = trial_.status;
   if (trial_.score < best_.score) prefer_last();
   return trial_.score;
 }
@@ -35,6 +35,7 @@ Score Probe::visit(std::span<const double> coordinates, Trial::Wants wants) {
 void Probe::prefer_last() {
   best_.values = trial_.values;
   best_.score = trial_.score;
+  best_.status = trial_.status;
 }
 
 bool Probe::constrained_gradient(std::size_t constraint, std::span<double> slopes) const {

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "engine/matrix.hpp"
+#include "fitting/objective.hpp"
+
+namespace episweep::fitting {
+
+/// The inverse of the objective's Hessian at an optimum, within the span of `steps`. They come from
+/// `Directions::noticed`, so that Gauss-Newton's or Fisher's Hessian is the identity along them.
+/// Squares keep that one; a likelihood gets the observed information where that is positive.
+engine::Matrix inverse_hessian(const Objective& objective, std::span<const double> optimum,
+                               std::uint32_t dataset,
+                               const std::vector<std::vector<double>>& steps);
+
+/// How many standard errors an interval at `level` reaches to each side: Student's t for so many
+/// degrees of freedom, which may be infinite.
+double standard_errors_to_a_side(double level, double degrees_of_freedom);
+
+}  // namespace episweep::fitting
