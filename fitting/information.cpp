@@ -43,19 +43,21 @@ void write_scaled(std::span<const double> gradient, double information, std::spa
 }  // namespace
 
 void weigh_gradients(const FitProblem& problem, std::uint32_t dataset, const Linearisation& at,
-                     engine::Matrix& weighted) {
+                     engine::Matrix& weighted, AbsoluteRows absolute) {
   const std::size_t rows = at.predictions.size();
   weighted.reshape(rows + at.noise.size(), at.prediction_gradients.columns());
   std::size_t row = 0;
   for (std::size_t series = 0; series < at.noise.size(); ++series) {
     const Observation& observation = problem.observations[series];
+    const bool squares = observation.loss == Loss::absolute && absolute == AbsoluteRows::as_squares;
+    const Loss loss = squares ? Loss::squared : observation.loss;
     double on_noise = 0;
     for (std::size_t i = 0; i < observation.rows(); ++i, ++row) {
       const double weight = observation.weight(dataset, i);
       const RowInformation information =
           weight == 0 ? RowInformation{}
-                      : row_information(observation.loss, at.predictions[row],
-                                        observation.value(dataset, i), at.noise[series]);
+                      : row_information(loss, at.predictions[row], observation.value(dataset, i),
+                                        at.noise[series]);
       write_scaled(at.prediction_gradients.row(row), weight * information.on_prediction,
                    weighted.row(row));
       on_noise += weight * information.on_noise;

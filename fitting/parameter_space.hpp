@@ -29,6 +29,8 @@ class Axis {
   double stretch_at(double value) const { return log_scale_ ? unit_ * value : unit_; }
   /// How far the coordinate may move from here before the parameter is quite another.
   double reach_at(double coordinate) const;
+  /// The same distance in the parameter's own units, from one of its values.
+  double reach_of(double value) const { return reach_at(coordinate_of(value)) * stretch_at(value); }
   /// The range in coordinates.
   const engine::Range& bounds() const { return bounds_; }
   bool is_bounded() const;

@@ -75,8 +75,11 @@ struct FitSummary {
   std::vector<Combination> weak;
 };
 
-/// All of the summary but `outputs`, on the calling thread. It costs no compilation beyond the
-/// objective's own.
-FitSummary summarise(const Objective& objective, const Search& search);
+class DerivedOutputs;
+
+/// On the calling thread. Without `outputs` the summary has none, and costs no compilation beyond
+/// the objective's own.
+FitSummary summarise(const Objective& objective, const Search& search,
+                     const DerivedOutputs* outputs = nullptr);
 
 }  // namespace episweep::fitting
