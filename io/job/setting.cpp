@@ -97,7 +97,7 @@ std::string Setting::text() const {
   return node_->text;
 }
 
-std::size_t Setting::choice(std::initializer_list<std::string_view> options) const {
+std::size_t Setting::choice(std::span<const std::string_view> options) const {
   const std::string chosen = text();
   const std::vector<std::string> names(options.begin(), options.end());
   const auto found = std::ranges::find(names, chosen);

@@ -45,7 +45,10 @@ class Setting {
   /// A text, or a date or date-time in ISO form.
   std::string text() const;
   /// The position of the text among the options; fails otherwise, and suggests the nearest.
-  std::size_t choice(std::initializer_list<std::string_view> options) const;
+  std::size_t choice(std::span<const std::string_view> options) const;
+  std::size_t choice(std::initializer_list<std::string_view> options) const {
+    return choice(std::span(options));
+  }
   /// A number, or a text that holds a constant expression. `Job::number` also knows parameters.
   double number() const;
   /// A whole `number` within the bounds.
