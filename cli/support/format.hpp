@@ -1,20 +1,13 @@
 #pragma once
 
-#include <cstdint>
 #include <string>
-#include <string_view>
+
+#include "io/format.hpp"
 
 namespace episweep::cli {
 
-/// To so many significant digits, without trailing zeros: "0.25", "4121.94", "1.5e-8", "nan".
-/// Whole digits are never rounded away below 1e12: "1234568", not "1.23457e6".
-std::string format_number(double value, int digits = 6);
-
-/// "68,921".
-std::string format_count(std::uint64_t count);
-
-/// "1 point", "68,921 points". The plural is the noun with an "s" unless given.
-std::string format_count(std::uint64_t count, std::string_view noun, std::string_view plural = {});
+using io::format_count;
+using io::format_number;
 
 /// Three digits and a prefix, for rates: "812", "34.5 k", "5.21 M".
 std::string format_magnitude(double value);
