@@ -16,6 +16,7 @@ Expr Variable::get() const {
 }
 
 void Variable::set(const Expr& value, const Expr& where) const {
+  if (where.is(0)) return;
   const Expr next = where.is(1) ? value : select(where, value, get());
   program_->body_->push_back({.kind = StatementKind::write, .place = place_, .value = next});
   if (!has_tangent_) return;

@@ -10,7 +10,7 @@ Interpolant::Interpolant(Program& program, const Instant& start, const Step& ste
       along_step_(substitution([this](Symbol symbol) -> std::optional<Expr> {
         if (symbol.kind == SymbolKind::time) return start_.t + offset_;
         if (symbol.kind == SymbolKind::graininess) return 0;
-        if (symbol.kind == SymbolKind::parameter) return std::nullopt;
+        if (symbol.kind == SymbolKind::parameter || symbol.kind == SymbolKind::local) return {};
         return start_.x[symbol.index] + change_of(symbol.index);
       })) {}
 

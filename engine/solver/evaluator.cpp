@@ -1,0 +1,119 @@
+#include "engine/solver/evaluator.hpp"
+
+#include <algorithm>
+#include <mutex>
+#include <optional>
+#include <stdexcept>
+
+#include "engine/solver/lane_batch.hpp"
+#include "engine/sweep/stop.hpp"
+
+namespace episweep::engine {
+namespace {
+
+void shape(Values& values, const Layout& layout, std::size_t points) {
+  const auto rows_of = [](const std::vector<Array>& arrays) {
+    std::size_t rows = 0;
+    for (const Array& array : arrays) rows += array.size;
+    return rows;
+  };
+  values.loss.resize(points);
+  values.outputs.reshape(rows_of(layout.outputs), points);
+  values.predictions.reshape(rows_of(layout.predictions), points);
+  values.trajectory.reshape(rows_of(layout.trajectory), points);
+}
+
+void shape(Results& results, const Layout& layout, const Request& request, std::size_t points) {
+  shape(results, layout, points);
+  results.status.resize(points);
+  results.derivatives.resize(request.derivatives);
+  for (Values& derivatives : results.derivatives) shape(derivatives, layout, points);
+  results.firings.assign(request.trajectory ? points : 0, {});
+  results.effort.assign(request.effort ? points : 0, {});
+}
+
+}  // namespace
+
+struct Evaluator::Parts {
+  Parts(Problem given_problem, Request given_request)
+      : problem(std::move(given_problem)),
+        request(std::move(given_request)),
+        first(compile_solver(problem, request)) {}
+
+  /// Compiled when a point first proves stiff, as most problems have none.
+  const SolverKernel& implicit() {
+    const std::lock_guard lock(implicit_mutex);
+    if (!implicit_kernel) {
+      Problem stiff = problem;
+      stiff.solver.method = Method::rosenbrock;
+      implicit_kernel = compile_solver(stiff, request);
+    }
+    return *implicit_kernel;
+  }
+
+  /// Returns the tasks that need the implicit method.
+  template <typename TaskAt>
+  std::vector<Task> run(const SolverKernel& solver, std::size_t count, const TaskAt& task_at,
+                        const Points& points, Results& results) const {
+    LaneBatch batch(solver, problem, request, points, results);
+    std::vector<Task> tasks;
+    std::vector<Task> stiff;
+    for (std::size_t next = 0; next < count; next += tasks.size()) {
+      throw_if_stopped();
+      tasks.resize(std::min(solver.kernel->lanes(), count - next));
+      for (std::size_t lane = 0; lane < tasks.size(); ++lane) tasks[lane] = task_at(next + lane);
+      batch.run(tasks, stiff);
+    }
+    return stiff;
+  }
+
+  Problem problem;
+  Request request;
+  SolverKernel first;
+  std::mutex implicit_mutex;
+  std::optional<SolverKernel> implicit_kernel;
+};
+
+Evaluator::Evaluator(Problem problem, Request request) {
+  const auto exists = [&](std::size_t input) { return input < problem.model.parameters.size(); };
+  if (!std::ranges::all_of(request.inputs, exists) || request.derivatives > request.inputs.size()) {
+    throw std::invalid_argument("a request names a parameter that the model lacks");
+  }
+  parts_ = std::make_unique<Parts>(std::move(problem), std::move(request));
+}
+
+Evaluator::~Evaluator() = default;
+Evaluator::Evaluator(Evaluator&&) noexcept = default;
+Evaluator& Evaluator::operator=(Evaluator&&) noexcept = default;
+
+void Evaluator::evaluate(const Points& points, Results& results) const {
+  if (points.values.rows() != request().inputs.size()) {
+    throw std::invalid_argument("points need one value for each input of the request");
+  }
+  shape(results, parts_->first.layout, request(), points.size());
+  const std::size_t directions = std::max<std::size_t>(request().derivatives, 1);
+  const auto task_at = [&](std::size_t i) {
+    return directions == 1 ? Task{i, 0} : Task{i / directions, i % directions};
+  };
+  const std::vector<Task> stiff =
+      parts_->run(parts_->first, points.size() * directions, task_at, points, results);
+  if (stiff.empty()) return;
+  const auto stiff_task_at = [&](std::size_t i) { return stiff[i]; };
+  parts_->run(parts_->implicit(), stiff.size(), stiff_task_at, points, results);
+  for (const Task& task : stiff) {
+    if (request().effort) results.effort[task.point].stiff = true;
+  }
+}
+
+Results Evaluator::evaluate(const Points& points) const {
+  Results results;
+  evaluate(points, results);
+  return results;
+}
+
+const Problem& Evaluator::problem() const { return parts_->problem; }
+const Request& Evaluator::request() const { return parts_->request; }
+std::size_t Evaluator::lanes() const { return parts_->first.kernel->lanes(); }
+std::string Evaluator::method() const { return parts_->first.method; }
+
+}  // namespace episweep::engine

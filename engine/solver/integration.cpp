@@ -1,0 +1,113 @@
+#include "engine/solver/integration.hpp"
+
+#include <algorithm>
+
+#include "engine/solver/interpolant.hpp"
+
+namespace episweep::engine {
+namespace {
+
+/// A polynomial solution allows any step, yet a search for peaks or crossings needs short ones.
+constexpr double fewest_steps_when_searching = 16;
+
+Exprs end_of(const Instant& now, const Step& step) {
+  Exprs end = now.x;
+  for (std::size_t i = 0; i < end.size(); ++i) end[i] += step.change[i];
+  return end;
+}
+
+}  // namespace
+
+Integration::Integration(Program& program, const Problem& problem, const Dynamics& dynamics,
+                         std::unique_ptr<Stepper> stepper, bool hands_over,
+                         const Progress& progress, const Health& health, Readings& readings)
+    : program_(program),
+      problem_(problem),
+      dynamics_(dynamics),
+      stepper_(std::move(stepper)),
+      progress_(progress),
+      health_(health),
+      readings_(readings),
+      guards_(program, dynamics, problem.time),
+      longest_step_(problem.solver.max_step > 0 ? problem.solver.max_step : infinity),
+      stop_(program.control(0)) {
+  if (hands_over) stiffness_.emplace(program, problem, dynamics, stepper_->stiffness_threshold());
+  if (!guards_.empty() || readings.has_maxima()) {
+    const double span = problem.time.end() - problem.time.start();
+    longest_step_ = std::min(longest_step_, span / fewest_steps_when_searching);
+  }
+}
+
+void Integration::advance(const Expr& stop, const Expr& where) {
+  stepper_->restart(progress_.now(), where);
+  stop_.set(select(where, stop, -infinity));
+  program_.loop([&] {
+    const Instant now = progress_.now();
+    const Expr active = now.t < stop_.get();
+    program_.leave_unless_any(active);
+    try_step(now, stop, active);
+  });
+}
+
+void Integration::try_step(const Instant& now, const Expr& stop, const Expr& where) {
+  const Expr left = stop - now.t;
+  const Expr room = program_.bind(min(longest_step_, left));
+  const Step step = stepper_->attempt(now, room, where);
+  progress_.steps.set(progress_.steps.get() + 1, where);
+  progress_.rejections.set(progress_.rejections.get() + 1, where && !step.accepted);
+  progress_.rounds.set(progress_.rounds.get() + 1);
+  check(now, step, room, where);
+
+  const Expr taken = step.accepted && now.t < stop_.get();
+  const Expr reached = now.t + step.size;
+  const Expr until = program_.bind(select(step.size < left && reached < stop, reached, stop));
+  if (guards_.empty()) return commit(now, step, until, taken);
+  commit_to_first_change(now, step, until, taken);
+}
+
+void Integration::check(const Instant& now, const Step& step, const Expr& room, const Expr& where) {
+  const Exprs end = end_of(now, step);
+  const Expr steps = progress_.steps.get();
+  const Expr stalled = step.size < min(room, 2e-15 * abs(now.t) + 1e-200);
+  const Expr broken = where && (stalled || (step.accepted && !health_.is_sound(end)));
+  const Expr spent = where && steps > static_cast<double>(problem_.solver.max_steps);
+  const Expr suspect = stiffness_ ? where && step.accepted && stiffness_->is_due(steps) : 0;
+  program_.if_any(broken || spent || suspect, [&] {
+    health_.diagnose(now.x, end, stiffness_ ? needs_implicit_method : Status::step_too_small,
+                     broken);
+    if (stiffness_) {
+      health_.fail(needs_implicit_method, stiffness_->run(now, step.size, steps, suspect));
+    }
+    health_.fail(Status::too_many_steps, spent);
+    stop_.set(-infinity, !health_.is_ok());
+  });
+}
+
+void Integration::commit(const Instant& now, const Step& step, const Expr& until,
+                         const Expr& where) {
+  const Exprs end = end_of(now, step);
+  for (const std::size_t i : dynamics_.moving()) progress_.states[i].set(end[i], where);
+  progress_.t.set(until, where);
+  readings_.read_step({now, step, until}, where);
+}
+
+void Integration::commit_to_first_change(const Instant& now, Step step, const Expr& until,
+                                         const Expr& where) {
+  const Expr offset = guards_.first_change(now, step, where);
+  const Expr changes = where && offset < infinity;
+  step.size = program_.bind(select(changes, offset, step.size));
+  const Expr reached = program_.bind(select(changes, min(now.t + offset, until), until));
+  commit(now, step, reached, where);
+  program_.if_any(changes, [&] {
+    // The very curves that the search read, so that the switch sees its change to the last bit.
+    Interpolant solution(program_, now, step);
+    Rewriter at_change = solution.at(offset);
+    for (const std::size_t i : dynamics_.moving()) {
+      progress_.states[i].set(at_change(solution.curve_of(symbols::state(i))), changes);
+    }
+    health_.fail(Status::endless_events, guards_.are_endless(reached, changes));
+    stop_.set(-infinity, changes);
+  });
+}
+
+}  // namespace episweep::engine

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "engine/solver/solver_kernel.hpp"
+
+namespace episweep::engine {
+
+/// The work of one lane: a point, and the input to differentiate by, if any.
+struct Task {
+  std::size_t point;
+  std::size_t direction;
+};
+
+/// Moves tasks into a kernel's lanes, and their results out. For one thread.
+class LaneBatch {
+ public:
+  LaneBatch(const SolverKernel& solver, const Problem& problem, const Request& request,
+            const Points& points, Results& results);
+
+  /// Runs at most one task a lane. Those that need the implicit method are added to `stiff`.
+  void run(std::span<const Task> tasks, std::vector<Task>& stiff);
+
+ private:
+  void load(std::span<const Task> tasks);
+  double seed(Task task) const;
+  void copy_values(std::size_t lane, Task task, Status status);
+  void copy_history(std::size_t lane, std::size_t point);
+  /// Copies one lane's values, or its tangents, times `factor`.
+  void copy(std::size_t lane, std::size_t Array::*part, double factor, Values& values,
+            std::size_t point);
+
+  const Layout& layout_;
+  const Request& request_;
+  const Points& points_;
+  Results& results_;
+  std::size_t lanes_;
+  Workspace workspace_;
+};
+
+}  // namespace episweep::engine

@@ -1,0 +1,146 @@
+#include "engine/solver/run.hpp"
+
+#include <algorithm>
+
+#include "engine/error.hpp"
+#include "engine/solver/jump.hpp"
+
+namespace episweep::engine {
+namespace {
+
+/// Past this, Taylor's method takes longer to compile than it saves. Derivatives treble the code.
+constexpr std::size_t most_taylor_operations = 12000;
+
+std::unique_ptr<Dynamics> dynamics_on_intervals(const Problem& problem) {
+  const bool has_interval =
+      std::ranges::any_of(problem.time.pieces, [](Piece piece) { return piece.from < piece.to; });
+  return has_interval ? std::make_unique<Dynamics>(problem.model) : nullptr;
+}
+
+std::unique_ptr<Stepper> choose_stepper(Program& program, Dynamics& dynamics,
+                                        const SolverOptions& options) {
+  if (options.method == Method::rosenbrock) return make_rosenbrock(program, dynamics, options);
+  if (options.method == Method::runge_kutta) return make_runge_kutta(program, dynamics, options);
+  const bool insists = options.method == Method::taylor;
+  const std::size_t most = insists                  ? 20 * most_taylor_operations
+                           : program.has_tangents() ? most_taylor_operations / 3
+                                                    : most_taylor_operations;
+  if (auto taylor = make_taylor(program, dynamics, options, most)) return taylor;
+  if (!insists) return make_runge_kutta(program, dynamics, options);
+  throw InputError(
+      "the Taylor method needs a small model whose rates use only arithmetic, whole powers, exp, "
+      "sin and cos of what moves; leave out [solver] method");
+}
+
+Sequence piece_ends(const TimeScale& scale) {
+  std::vector<double> ends;
+  ends.reserve(scale.pieces.size());
+  for (const Piece& piece : scale.pieces) ends.push_back(piece.to);
+  return Sequence(std::move(ends));
+}
+
+/// By piece: the first point after it.
+Sequence following_points(const TimeScale& scale) {
+  std::vector<double> points;
+  for (std::size_t i = 1; i < scale.pieces.size(); ++i) points.push_back(scale.pieces[i].from);
+  points.push_back(scale.end() + scale.final_gap);
+  return Sequence(std::move(points));
+}
+
+}  // namespace
+
+Run::Run(Program& program, const Problem& problem, const Request& request, const Exprs& initial,
+         const Health& health, Readings& readings)
+    : program_(program),
+      problem_(problem),
+      request_(request),
+      health_(health),
+      readings_(readings),
+      dynamics_(dynamics_on_intervals(problem)),
+      events_(program, problem.model, dynamics_.get(), {problem.time.start(), initial},
+              request.trajectory),
+      progress_(start(initial)),
+      piece_(program.control(0)),
+      unfinished_(program.control(0)) {
+  if (!dynamics_) return;
+  std::unique_ptr<Stepper> stepper = choose_stepper(program, *dynamics_, problem.solver);
+  method_ = stepper->name();
+  integration_.emplace(program, problem, *dynamics_, std::move(stepper),
+                       problem.solver.method == Method::automatic, progress_, health, readings);
+}
+
+Progress Run::start(const Exprs& initial) {
+  readings_.open(dynamics_.get(), problem_.time);
+  Exprs states = initial;
+  if (dynamics_) states.resize(dynamics_->size(), 0);
+  return {.t = program_.variable(problem_.time.start()),
+          .states = program_.variables(states),
+          .steps = program_.control(0),
+          .jumps = program_.control(0),
+          .rejections = program_.control(0),
+          .rounds = program_.control(0)};
+}
+
+void Run::execute(const Expr& where) {
+  const Sequence ends = piece_ends(problem_.time);
+  unfinished_.set(where);
+  program_.loop([&] {
+    const Expr running = unfinished_.get() > 0 && health_.is_ok();
+    program_.leave_unless_any(running);
+    const Expr t = progress_.t.get();
+    const Expr end = program_.bind(ends[piece_.get()]);
+    const Expr right_dense = integration_ ? t < end : 0;
+    health_.fail(Status::endless_events, events_.settle(t, progress_.states, running, right_dense));
+
+    const Expr settled = running && health_.is_ok();
+    const Expr steps_on = settled && right_dense;
+    program_.if_any(steps_on, [&] {
+      const Expr stop = program_.bind(min(events_.next_breakpoint(progress_.now()), end));
+      if (integration_) integration_->advance(stop, steps_on);
+    });
+    const Expr at_point = settled && !right_dense;
+    program_.if_any(at_point, [&] { visit_point(at_point); });
+  });
+}
+
+void Run::visit_point(const Expr& where) {
+  const TimeScale& scale = problem_.time;
+  const Expr piece = piece_.get();
+  const Expr is_last = scale.pieces.size() == 1 ? 1 : piece >= scale.pieces.size() - 1;
+  const bool reads_past_end = scale.final_gap > 0 && readings_.uses(SymbolKind::next_state);
+  const Expr jumps = where && (!is_last || reads_past_end);
+  const Expr following = program_.bind(following_points(scale)[piece]);
+
+  Instant now = progress_.now();
+  now.x.resize(problem_.model.states.size());
+  now.next = now.x;
+  now.gap = scale.is_continuous() ? 0 : program_.bind(following - now.t);
+  if (!jumps.is(0)) {
+    const Jump jump = solve_jump(program_, problem_.model.rates(), now, jumps);
+    health_.fail(Status::no_valid_jump, jumps && !jump.valid);
+    now.next = jump.next;
+  }
+  const Expr broken = where && !health_.is_sound(now.next);
+  program_.if_any(broken, [&] { health_.diagnose(now.x, now.next, Status::not_finite, broken); });
+  readings_.read_point(now, is_last, where);
+
+  const Expr moves = where && !is_last && health_.is_ok();
+  for (std::size_t i = 0; i < now.x.size(); ++i) progress_.states[i].set(now.next[i], moves);
+  progress_.t.set(following, moves);
+  piece_.set(piece + 1, moves);
+  progress_.jumps.set(progress_.jumps.get() + 1, moves);
+  progress_.rounds.set(progress_.rounds.get() + (scale.pieces.size() > 1 ? !is_last : 0));
+  unfinished_.set(0, where && is_last);
+}
+
+void Run::report(Layout& layout) {
+  if (request_.trajectory) layout.firings = events_.finish();
+  if (!request_.effort) return;
+  const Expr steps = progress_.steps.get() + progress_.jumps.get();
+  const Exprs effort = {steps, progress_.rejections.get(), max(progress_.rounds.get(), steps),
+                        progress_.t.get()};
+  layout.effort = program_.array(effort.size());
+  for (std::size_t i = 0; i < effort.size(); ++i) program_.store(layout.effort, i, effort[i]);
+}
+
+}  // namespace episweep::engine

@@ -1,0 +1,90 @@
+#include "engine/solver/solver_kernel.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/compiler/host.hpp"
+#include "engine/error.hpp"
+#include "engine/solver/compartments.hpp"
+#include "engine/solver/run.hpp"
+#include "engine/solver/scores.hpp"
+
+namespace episweep::engine {
+namespace {
+
+constexpr std::size_t most_operations = 2'000'000;
+constexpr std::size_t most_workspace_bytes = std::size_t{1} << 31;
+/// A second vector hides the first one's latency, until registers run out. It costs compile time.
+constexpr std::size_t most_operations_interleaved = 1500;
+constexpr double fewest_points_interleaved = 1e5;
+
+void define_parameters(Program& program, const Array& parameters, const Request& request) {
+  std::vector<bool> varies(parameters.size);
+  for (std::size_t i = 0; i < request.derivatives; ++i) varies[request.inputs[i]] = true;
+  for (std::size_t i = 0; i < parameters.size; ++i) {
+    const Expr value = program.load(parameters, i);
+    program.define(symbols::parameter(i), varies[i] ? value : program.frozen(value));
+  }
+}
+
+Lanes choose_lanes(const Request& request, std::size_t operations) {
+  const std::size_t width =
+      request.vector_width > 0 ? request.vector_width : default_vector_width();
+  if (getenv("X_VECTORS")) return {width, std::size_t(atoi(getenv("X_VECTORS")))};
+  const bool interleaves = request.expected_points >= fewest_points_interleaved &&
+                           operations <= most_operations_interleaved;
+  return {width, interleaves ? 2U : 1U};
+}
+
+void check_size(std::size_t operations, std::size_t bytes) {
+  if (operations > most_operations) {
+    throw InputError(fmt::format(
+        "the model needs {} operations, and the limit is {}; use fewer groups or shorter sums",
+        operations, most_operations));
+  }
+  if (bytes > most_workspace_bytes) {
+    throw InputError(fmt::format(
+        "a run needs {} MB on each thread, and the limit is {} MB; use fewer report times, series "
+        "or rows of data",
+        bytes >> 20, most_workspace_bytes >> 20));
+  }
+}
+
+}  // namespace
+
+SolverKernel compile_solver(const Problem& given, const Request& request) {
+  const Problem problem = with_noise_clamped(given);
+  Program program(request.derivatives > 0);
+  SolverKernel result;
+  Layout& layout = result.layout;
+  layout.parameters = program.array(problem.model.parameters.size());
+  layout.in_use = program.array(1);
+  layout.dataset = program.array(1);
+  layout.status = program.array(1);
+
+  define_parameters(program, layout.parameters, request);
+  Exprs initial;
+  for (const State& state : problem.model.states) initial.push_back(program.bind(state.initial));
+  const Health health(program, problem, initial);
+  Readings readings(program);
+  Scores scores(program, problem, request, readings, layout);
+
+  // With nothing at all to compute, the status is the result, and that takes a run.
+  const bool has_scores = !problem.series.empty() || !problem.outputs.empty();
+  if (!readings.empty() || !has_scores) {
+    Run run(program, problem, request, initial, health, readings);
+    run.execute(program.load(layout.in_use, 0) > 0);
+    run.report(layout);
+    result.method = run.method();
+  }
+  health.fail(Status::not_finite, !scores.compute());
+  program.store(layout.status, 0, health.status());
+
+  Code code = program.finish();
+  const std::size_t operations = prune(code);
+  const Lanes lanes = choose_lanes(request, operations);
+  check_size(operations, code.slots * lanes.count() * sizeof(double));
+  result.kernel = std::make_unique<Kernel>(std::move(code), lanes);
+  return result;
+}
+
+}  // namespace episweep::engine

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "engine/solver/formula.hpp"
+#include "engine/solver/steppers/stepper.hpp"
+
+namespace episweep::engine {
+
+/// Tells, now and then, whether an explicit stepper is held back by stability, and so far that
+/// solving the point again by the implicit method is cheaper than going on.
+class StiffnessTest {
+ public:
+  StiffnessTest(Program& program, const Problem& problem, const Dynamics& dynamics,
+                double threshold);
+
+  Expr is_due(const Expr& steps) const { return steps >= next_test_.get(); }
+  /// For a step of this size from `now`, after this many steps.
+  Expr run(const Instant& now, const Expr& size, const Expr& steps, const Expr& where);
+
+ private:
+  Program& program_;
+  const Problem& problem_;
+  double threshold_;
+  Formula decay_rates_;
+  double steps_worth_a_restart_;
+  Variable next_test_;
+};
+
+}  // namespace episweep::engine
