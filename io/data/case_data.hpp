@@ -17,6 +17,9 @@ struct GroupParameter {
 /// How many rows were left out, by reason.
 using SkipCounts = std::map<std::string, std::size_t>;
 
+/// "blank (2), totals (1)".
+std::string describe_skips(const SkipCounts& skipped);
+
 /// How one file was understood.
 struct TableSummary {
   std::string file;
@@ -28,6 +31,8 @@ struct TableSummary {
   std::size_t rows = 0;  ///< below the header
   std::size_t rows_used = 0;
   SkipCounts skipped;
+
+  bool operator==(const TableSummary&) const = default;
 };
 
 struct ShownObservation {

@@ -122,7 +122,7 @@ class TimeColumnReader {
 
   void check_stated_style(TimeStyle style) const {
     const TimeFormat format{.style = style};
-    bool fits = !format.is_weekly() && style != TimeStyle::month && style != TimeStyle::number;
+    bool fits = format.is_daily();
     if (kind() == TimeKind::iso_week || kind() == TimeKind::week) fits = format.is_weekly();
     if (kind() == TimeKind::month) fits = style == TimeStyle::month;
     if (kind() == TimeKind::year_and_number) fits = format.is_weekly() || style == TimeStyle::month;
@@ -179,6 +179,9 @@ class TimeColumnReader {
                              shown(early), table_.grid().line(times_.cells[early].row)));
     }
     if (!day.misfit && !month.misfit) {
+      if (times_.witnessed_day_first != times_.witnessed_month_first) {
+        return times_.witnessed_day_first ? TimeStyle::day_first : TimeStyle::month_first;
+      }
       fail(0,
            "and all the other dates fit both day first and month first; say which with "
            "time_format = \"day-first\" or time_format = \"month-first\"");

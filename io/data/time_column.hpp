@@ -27,6 +27,15 @@ struct TimeCells {
   std::vector<TimeLabel> labels;
   std::string heading;     ///< the names of their columns, which may say "week" or "month"
   bool is_joined = false;  ///< each label is made of several columns
+  /// Whether rows that are left out have a day, above 12, in the first or the second place.
+  bool witnessed_day_first = false;
+  bool witnessed_month_first = false;
+
+  void hear_witness(const TimeLabel& label) {
+    if (label.kind != TimeLabel::Kind::unordered_date) return;
+    witnessed_day_first |= label.parts[0] > 12;
+    witnessed_month_first |= label.parts[1] > 12;
+  }
 };
 
 struct TimeColumn {

@@ -34,6 +34,7 @@ struct TimeFormat {
 
   bool is_dated() const { return style != Style::number; }
   bool is_weekly() const { return style == Style::iso_week || style == Style::epi_week; }
+  bool is_daily() const { return is_dated() && !is_weekly() && style != Style::month; }
   std::string description() const;
 
   /// The whole days of a label that is not a number; nothing when the calendar has no such time.
