@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "engine/analysis/free_run.hpp"
+#include "engine/analysis/phase_space.hpp"
+
+namespace episweep::engine {
+
+/// Where the trajectory from the initial state ends up.
+struct Attractor {
+  /// Sweeps store these numbers.
+  enum class Kind : std::uint8_t { undetermined = 0, equilibrium = 1, cycle = 2 };
+  Kind kind = Kind::undetermined;
+  Vector state = {};  ///< the equilibrium, or a point of the cycle
+  double period = NAN;
+};
+
+/// Finds the attractor in each of some phase spaces of one field. Any number of threads may call.
+using AttractorFinder = std::function<std::vector<Attractor>(std::span<const PhaseSpace>)>;
+
+/// Whether the model is a plain ODE in the long run and all along: no jumps, events or time.
+bool is_plain_flow(const Problem& problem);
+
+/// For a plain flow: follows it for ever longer, until it is near a stable equilibrium or a cycle
+/// that shooting confirms.
+AttractorFinder flow_attractor_finder(const Problem& problem);
+
+/// For any other model: runs it well past its end, and compares the states a period apart.
+AttractorFinder strobe_attractor_finder(const Problem& problem, std::optional<double> period);
+
+}  // namespace episweep::engine

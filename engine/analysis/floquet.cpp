@@ -1,0 +1,163 @@
+#include "engine/analysis/floquet.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/analysis/next_generation.hpp"
+#include "engine/analysis/vector_field.hpp"
+#include "engine/model/derivative.hpp"
+#include "engine/model/rewrite.hpp"
+
+namespace episweep::engine {
+namespace {
+
+/// The rates of the model's states without infection, then of a small infection v, then of the
+/// logarithm of its size. In dense time v keeps its length and the logarithm takes the growth, so
+/// that the tolerance stays relative. One more parameter weighs the new infections.
+Exprs variational_rates(const Problem& problem, const AnalysisSettings& settings) {
+  const std::size_t size = problem.model.states.size();
+  const Exprs model_rates = problem.model.rates();
+  const Expr weight = symbols::parameter(problem.model.parameters.size());
+  Exprs infected_rates = new_infections(settings);
+  std::vector<std::optional<std::size_t>> place(size);
+  for (std::size_t i = 0; i < infected_rates.size(); ++i) {
+    infected_rates[i] = model_rates[settings.infected[i]] + (weight - 1) * infected_rates[i];
+    place[settings.infected[i]] = size + i;
+  }
+  const auto is_infected = [&](Symbol symbol) {
+    return (symbol.kind == SymbolKind::state || symbol.kind == SymbolKind::next_state) &&
+           symbol.index < size && place[symbol.index];
+  };
+  Differentiator along_infection([&](Symbol symbol) {
+    return is_infected(symbol) ? Expr(Symbol{symbol.kind, *place[symbol.index]}) : Expr(0);
+  });
+  Rewriter without_infection = substitution(
+      [&](Symbol symbol) { return is_infected(symbol) ? std::optional<Expr>(0) : std::nullopt; });
+
+  Exprs rates = without_infection(model_rates);
+  for (const std::size_t state : settings.infected) rates[state] = 0;
+  Expr length = 0;
+  Expr stretching = 0;
+  for (const Expr& rate : infected_rates) {
+    const Expr v = symbols::state(rates.size());
+    rates.push_back(without_infection(along_infection(rate)));
+    length += v * v;
+    stretching += v * continuous_time()(rates.back());
+  }
+  const Expr growth = select(symbols::graininess() > 0, 0, stretching / max(length, 1e-300));
+  for (std::size_t i = size; i < rates.size(); ++i) rates[i] -= growth * symbols::state(i);
+  rates.push_back(growth);
+  return problem.time.is_continuous() ? continuous_time()(rates) : rates;
+}
+
+FreeRun::Setup one_period(const Problem& problem, const AnalysisSettings& settings, double period) {
+  TimeScale time = rhythm_of(problem.time).unrolled(period);
+  Vector report{time.end()};
+  return {problem.model.parameters.size() + 1, variational_rates(problem, settings),
+          std::move(time), std::move(report),
+          SolverOptions{.rtol = 1e-11, .max_step = problem.solver.max_step}};
+}
+
+}  // namespace
+
+Floquet::Floquet(const Problem& problem, const AnalysisSettings& settings, double period)
+    : period_(period),
+      infected_(settings.infected.size()),
+      has_infections_(!settings.infections.empty()),
+      moving_(without(states_in(problem.model.rates()), settings.infected)),
+      run_(one_period(problem, settings, period)) {}
+
+double Floquet::Monodromy::log_radius() const {
+  return log_scale + std::log(spectral_radius(shape));
+}
+
+Vector Floquet::start(const Vector& parameters, double weight, const Vector& state,
+                      std::size_t column) const {
+  Vector infection(infected_ + 1);
+  infection[column] = 1;
+  return joined({parameters, {&weight, 1}, state, infection});
+}
+
+/// Newton's method on the map over one period, a little damped, which keeps conserved sums.
+std::optional<Vector> Floquet::periodic_state(const Vector& parameters, Vector state) const {
+  const double size = std::sqrt(dot(state, state));
+  const double nudge = 1e-5 * size;
+  for (int iteration = 0; iteration < 30; ++iteration) {
+    std::vector<Vector> starts{start(parameters, 1, state, 0)};
+    for (const std::size_t moved : moving_) {
+      Vector nudged = state;
+      nudged[moved] += nudge;
+      starts.push_back(start(parameters, 1, nudged, 0));
+    }
+    const std::vector<Path> paths = run_(starts);
+    if (std::ranges::any_of(paths, &Path::empty)) break;
+    Matrix miss(moving_.size(), 1);
+    Matrix slopes(moving_.size(), moving_.size());
+    for (std::size_t i = 0; i < moving_.size(); ++i) {
+      const double end = paths[0][0][moving_[i]];
+      miss(i, 0) = end - state[moving_[i]];
+      for (std::size_t j = 0; j < moving_.size(); ++j) {
+        slopes(i, j) = (i == j ? 1 + 1e-4 : 0) - (paths[j + 1][0][moving_[i]] - end) / nudge;
+      }
+    }
+    if (std::sqrt(dot(miss.values(), miss.values())) <= 1e-10 * size) return state;
+    const std::optional<Matrix> step = left_divide(slopes, miss);
+    if (!step) break;
+    for (std::size_t i = 0; i < moving_.size(); ++i) state[moving_[i]] += (*step)(i, 0);
+    if (std::sqrt(dot(state, state)) < 1e-6 * size) break;
+  }
+  return std::nullopt;
+}
+
+Floquet::Monodromy Floquet::monodromy(const Vector& parameters, double weight,
+                                      const Vector& state) const {
+  std::vector<Vector> starts;
+  for (std::size_t j = 0; j < infected_; ++j) starts.push_back(start(parameters, weight, state, j));
+  const std::vector<Path> paths = run_(starts);
+  Monodromy result{Matrix(infected_, infected_, NAN), -INFINITY};
+  if (std::ranges::any_of(paths, &Path::empty)) return result;
+  for (const Path& path : paths) result.log_scale = std::max(result.log_scale, path[0].back());
+  for (std::size_t j = 0; j < infected_; ++j) {
+    const Vector& end = paths[j][0];
+    for (std::size_t i = 0; i < infected_; ++i) {
+      result.shape(i, j) = end[state.size() + i] * std::exp(end.back() - result.log_scale);
+    }
+  }
+  return result;
+}
+
+/// The growth over a period rises with the infections' weight, nearly linearly: the secant method.
+double Floquet::find_r0(const Vector& parameters, const Vector& state, double growth) const {
+  double weight = 1;
+  double next = growth > 0 ? 0.5 : 1.1;
+  for (int iteration = 0; iteration < 60; ++iteration) {
+    const double next_growth = monodromy(parameters, next, state).log_radius();
+    if (next_growth == growth) return growth < 0 ? 0 : NAN;
+    const double step = next_growth * (next - weight) / (growth - next_growth);
+    if (!std::isfinite(step)) break;
+    weight = next;
+    growth = next_growth;
+    next = std::clamp(next + step, next / 8, next * 8);
+    if (std::abs(step) < 1e-9 * next) return 1 / next;
+  }
+  return NAN;
+}
+
+std::optional<Invasion> Floquet::operator()(const Vector& parameters, Vector guess) const {
+  const std::optional<Vector> state = periodic_state(parameters, std::move(guess));
+  if (!state) return std::nullopt;
+  const Monodromy matrix = monodromy(parameters, 1, *state);
+  const double growth = matrix.log_radius();
+  if (std::isnan(growth)) return std::nullopt;
+  Invasion invasion{period_, *state, eigenvalues(matrix.shape), growth / period_};
+  for (Complex& multiplier : invasion.multipliers) multiplier *= std::exp(matrix.log_scale);
+  std::ranges::sort(invasion.multipliers, std::greater{},
+                    [](const Complex& value) { return std::pair(std::abs(value), value.imag()); });
+  invasion.verdict = std::abs(growth) < 1e-7 ? Verdict::non_hyperbolic
+                     : growth < 0            ? Verdict::stable
+                                             : Verdict::unstable;
+  invasion.r0 = has_infections_ ? find_r0(parameters, *state, growth) : NAN;
+  return invasion;
+}
+
+}  // namespace episweep::engine

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/analysis/linear_algebra.hpp"
+#include "engine/analysis/settings.hpp"
+#include "engine/solver/problem.hpp"
+
+namespace episweep::engine {
+
+/// The time after which both the rates and the time scale repeat, at these parameter values.
+/// Nothing if they never do, or if neither varies.
+std::optional<double> forcing_period(const Problem& problem, const AnalysisSettings& settings,
+                                     const Vector& parameters);
+
+}  // namespace episweep::engine
