@@ -23,11 +23,11 @@ struct Attractor {
 /// Finds the attractor in each of some phase spaces of one field. Any number of threads may call.
 using AttractorFinder = std::function<std::vector<Attractor>(std::span<const PhaseSpace>)>;
 
-/// Whether the model is a plain ODE in the long run and all along: no jumps, events or time.
-bool is_plain_flow(const Problem& problem);
+/// The one of the next two that fits the model.
+AttractorFinder attractor_finder(const Problem& problem, const AnalysisSettings& settings);
 
-/// For a plain flow: follows it for ever longer, until it is near a stable equilibrium or a cycle
-/// that shooting confirms.
+/// For a plain flow, with no jumps, events or time: follows it for ever longer, until it is near a
+/// stable equilibrium or a cycle that shooting confirms.
 AttractorFinder flow_attractor_finder(const Problem& problem);
 
 /// For any other model: runs it well past its end, and compares the states a period apart.

@@ -28,6 +28,7 @@ std::vector<std::optional<std::size_t>> origins_of(const Model& model,
       grew = true;
     }
   }
+  if (settings.infections.empty()) return origins;
   // Equations do not show who goes where.
   for (const std::size_t state : settings.infected) {
     if (!origins[state]) origins[state] = origins[*settings.infections.front().to];

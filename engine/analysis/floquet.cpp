@@ -127,11 +127,13 @@ Floquet::Monodromy Floquet::monodromy(const Vector& parameters, double weight,
 }
 
 /// The growth over a period rises with the infections' weight, nearly linearly: the secant method.
-double Floquet::find_r0(const Vector& parameters, const Vector& state, double growth) const {
+double Floquet::r0(const Vector& parameters, const Invasion& invasion) const {
+  if (!has_infections_) return NAN;
+  double growth = invasion.growth_rate * period_;
   double weight = 1;
   double next = growth > 0 ? 0.5 : 1.1;
   for (int iteration = 0; iteration < 60; ++iteration) {
-    const double next_growth = monodromy(parameters, next, state).log_radius();
+    const double next_growth = monodromy(parameters, next, invasion.state).log_radius();
     if (next_growth == growth) return growth < 0 ? 0 : NAN;
     const double step = next_growth * (next - weight) / (growth - next_growth);
     if (!std::isfinite(step)) break;
@@ -156,7 +158,6 @@ std::optional<Invasion> Floquet::operator()(const Vector& parameters, Vector gue
   invasion.verdict = std::abs(growth) < 1e-7 ? Verdict::non_hyperbolic
                      : growth < 0            ? Verdict::stable
                                              : Verdict::unstable;
-  invasion.r0 = has_infections_ ? find_r0(parameters, *state, growth) : NAN;
   return invasion;
 }
 

@@ -17,8 +17,6 @@ struct Invasion {
   double growth_rate = 0;            ///< the logarithm of the largest, over the period
   /// Stable is extinction, and unstable is persistence.
   Verdict verdict = Verdict::undetermined;
-  /// By what all infections must be divided to end the growth (Wang and Zhao); NaN without them.
-  double r0 = 0;
 };
 
 /// Floquet theory for the infected states, on any time scale that repeats with the rates.
@@ -30,6 +28,8 @@ class Floquet {
 
   /// Nothing when no periodic disease-free solution is found from `guess`.
   std::optional<Invasion> operator()(const Vector& parameters, Vector guess) const;
+  /// By what all infections must be divided to end the growth (Wang and Zhao); NaN without them.
+  double r0(const Vector& parameters, const Invasion& invasion) const;
 
  private:
   /// A matrix as exp(`log_scale`) times `shape`, since a year's growth may pass all bounds.
@@ -43,7 +43,6 @@ class Floquet {
                std::size_t column) const;
   std::optional<Vector> periodic_state(const Vector& parameters, Vector state) const;
   Monodromy monodromy(const Vector& parameters, double weight, const Vector& state) const;
-  double find_r0(const Vector& parameters, const Vector& state, double growth) const;
 
   double period_;
   std::size_t infected_;

@@ -78,11 +78,6 @@ std::vector<Attractor> pursue(const Flowline& flowline, std::span<const PhaseSpa
 
 }  // namespace
 
-bool is_plain_flow(const Problem& problem) {
-  return problem.time.is_continuous() && problem.model.events.empty() &&
-         !any_uses(rates_of(problem), SymbolKind::time);
-}
-
 AttractorFinder flow_attractor_finder(const Problem& problem) {
   const auto flowline = std::make_shared<const Flowline>(problem, Flowline::closing_times());
   const double span = problem.time.end() - problem.time.start();

@@ -106,4 +106,17 @@ std::optional<double> forcing_period(const Problem& problem, const AnalysisSetti
   return period && !rhythm.cycle.empty() ? common_period(*period, rhythm.period()) : period;
 }
 
+Indices parameters_of_period(const Problem& problem, const AnalysisSettings& settings) {
+  const Vector values = parameter_values(problem.model);
+  const std::optional<double> period = forcing_period(problem, settings, values);
+  Indices found;
+  for (const auto [kind, index] : symbols_in(parts_in_time(rates_of(problem)))) {
+    if (kind != SymbolKind::parameter) continue;
+    Vector moved = values;
+    moved[index] = values[index] == 0 ? 1e-3 : 1.001 * values[index];
+    if (forcing_period(problem, settings, moved) != period) found.push_back(index);
+  }
+  return found;
+}
+
 }  // namespace episweep::engine

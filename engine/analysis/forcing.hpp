@@ -13,4 +13,7 @@ namespace episweep::engine {
 std::optional<double> forcing_period(const Problem& problem, const AnalysisSettings& settings,
                                      const Vector& parameters);
 
+/// The parameters that this period changes with.
+Indices parameters_of_period(const Problem& problem, const AnalysisSettings& settings);
+
 }  // namespace episweep::engine

@@ -3,8 +3,10 @@
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <vector>
 
+#include "engine/analysis/obstacles.hpp"
 #include "engine/analysis/settings.hpp"
 #include "engine/solver/evaluator.hpp"
 
@@ -29,6 +31,9 @@ class AnalysisOutputs {
 
   /// What an output may ask.
   static std::vector<std::string> questions();
+  /// Why this model cannot answer one of them.
+  static Obstacle obstacle_to(std::string_view question, const Problem& problem,
+                              const AnalysisSettings& settings);
 
  private:
   struct Parts;

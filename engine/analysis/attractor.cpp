@@ -1,0 +1,14 @@
+#include "engine/analysis/attractor.hpp"
+
+#include "engine/analysis/forcing.hpp"
+#include "engine/analysis/obstacles.hpp"
+
+namespace episweep::engine {
+
+AttractorFinder attractor_finder(const Problem& problem, const AnalysisSettings& settings) {
+  if (!obstacle_to_flow_tests(problem)) return flow_attractor_finder(problem);
+  return strobe_attractor_finder(
+      problem, forcing_period(problem, settings, parameter_values(problem.model)));
+}
+
+}  // namespace episweep::engine

@@ -1,0 +1,53 @@
+#include "engine/analysis/obstacles.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/analysis/vector_field.hpp"
+
+namespace episweep::engine {
+namespace {
+
+/// F and V are dense, but are factored only once a point.
+constexpr std::size_t max_infected_states = 1000;
+
+}  // namespace
+
+Obstacle obstacle_to_r0(const Problem& problem, const AnalysisSettings& settings) {
+  if (problem.model.states.empty()) return "the model has no states";
+  if (settings.infected.empty()) {
+    return settings.infections.empty()
+               ? "name the 'infected' states and the 'infections' in [analysis]"
+               : "name the 'infected' states in [analysis]";
+  }
+  if (settings.infections.empty()) return "name the 'infections' in [analysis]";
+  if (settings.infected.size() > max_infected_states) {
+    return fmt::format("the model has {} infected states, and the limit is {}",
+                       settings.infected.size(), max_infected_states);
+  }
+  return std::nullopt;
+}
+
+Obstacle obstacle_to_attractor(const Problem& problem) {
+  const std::size_t states = problem.model.states.size();
+  if (states == 0) return "the model has no states";
+  if (states > max_analysed_states) {
+    return fmt::format("the model has {} states, and the limit is {}", states, max_analysed_states);
+  }
+  return std::nullopt;
+}
+
+Obstacle obstacle_to_equilibria(const Problem& problem) {
+  if (Obstacle obstacle = obstacle_to_attractor(problem)) return obstacle;
+  if (any_uses(rates_of(problem), SymbolKind::time)) return "the rates vary in time";
+  return std::nullopt;
+}
+
+Obstacle obstacle_to_flow_tests(const Problem& problem) {
+  if (Obstacle obstacle = obstacle_to_equilibria(problem)) return obstacle;
+  if (!problem.time.is_continuous()) return "the test needs continuous time";
+  if (!problem.model.events.empty())
+    return "events move the states in ways that the test cannot see";
+  return std::nullopt;
+}
+
+}  // namespace episweep::engine
