@@ -45,7 +45,7 @@ std::vector<Stretch> stretches_of(const PhaseSpace& space, const Curve& curve,
     const auto tangent_at = [&](const Vector& state) {
       const std::vector<Vector> flat = equations.flat_directions(state);
       if (flat.size() == 1) return as_state_changes(equations, state, flat);
-      return std::vector{add_scaled(points[i], -1, points[i == 0 ? 1 : i - 1])};
+      return std::vector<Vector>{add_scaled(points[i], -1, points[i == 0 ? 1 : i - 1])};
     };
     const Verdict verdict = stability_at(space, points[i], tangent_at(points[i])).verdict;
     if (last_judged == nullptr) stretches.back().verdict = verdict;
