@@ -102,7 +102,7 @@ bool OutputLock::shows_life() const {
 
 void OutputLock::sign(unsigned beat) const {
   file_->write(0, fmt::format("{}, beat {}\n", signature_, beat));
-  file_->start_sync(0, 0);
+  file_->write_behind();
 }
 
 void OutputLock::beat_until(const std::stop_token& stop) const {

@@ -56,9 +56,11 @@ void PosixFile::write(std::uint64_t offset, std::span<const std::byte> bytes) co
   }
 }
 
-void PosixFile::start_sync(std::uint64_t offset, std::uint64_t bytes) const {
-  // Only a hint: `sync` reports any error.
-  ::sync_file_range(descriptor_, offset, bytes, SYNC_FILE_RANGE_WRITE);
+void PosixFile::write_behind() const {
+  constexpr unsigned flags = SYNC_FILE_RANGE_WAIT_BEFORE | SYNC_FILE_RANGE_WRITE;
+  if (::sync_file_range(descriptor_, 0, 0, flags) == 0) return;
+  // It is only a hint, but a lost write that it reports will not be reported again.
+  if (errno == EIO || errno == ENOSPC || errno == EDQUOT) throw_disk_error(errno, "write", path_);
 }
 
 void PosixFile::sync() const {

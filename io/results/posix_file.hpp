@@ -31,8 +31,8 @@ class PosixFile {
   void write(std::uint64_t offset, std::string_view bytes) const {
     write(offset, std::as_bytes(std::span(bytes)));
   }
-  /// Lets the disk begin on a range, so that `sync` has less to wait for.
-  void start_sync(std::uint64_t offset, std::uint64_t bytes) const;
+  /// Lets the disk begin on what was written, once it is done with what the last call gave it.
+  void write_behind() const;
   void sync() const;
 
  private:

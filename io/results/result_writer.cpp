@@ -242,23 +242,20 @@ std::uint64_t ResultWriter::reserve_summary(std::size_t bytes) {
   return parts_->reserve("summary", hdf5::text_type(bytes + 1), {});
 }
 
-void ResultWriter::declare_compressed(const std::string& path, Element element,
+std::size_t ResultWriter::declare_compressed(const std::string& path, Element element,
                                       const Dimensions& dimensions) {
-  writing_to(parts_->path, [&] {
+  return writing_to(parts_->path, [&] {
     const Handle settings = creation_settings(H5P_DATASET_CREATE);
     std::vector<hsize_t> chunk = parts_->shape(path, dimensions);
     if (const hssize_t values = H5Sget_simple_extent_npoints(hdf5::space_of(chunk)); values > 0) {
-      chunk[0] = std::min<hsize_t>(chunk[0], rows_in_a_chunk(values / chunk[0]));
+      chunk[0] = std::clamp<hsize_t>(values_in_a_chunk / (values / chunk[0]), 1, chunk[0]);
       check(H5Pset_chunk(settings, static_cast<int>(chunk.size()), chunk.data()));
       check(H5Pset_shuffle(settings));
       check(H5Pset_deflate(settings, 1));  // higher levels gain little on doubles
     }
     parts_->create(path, type_of(element), dimensions, settings);
+    return chunk[0];
   });
-}
-
-std::size_t ResultWriter::rows_in_a_chunk(std::size_t width) {
-  return std::max<std::size_t>(1, values_in_a_chunk / width);
 }
 
 void ResultWriter::write_rows(const std::string& path, std::uint64_t first, std::size_t count,

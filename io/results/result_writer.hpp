@@ -62,12 +62,10 @@ class ResultWriter {
   /// The same for a summary of at most `bytes`.
   std::uint64_t reserve_summary(std::size_t bytes);
 
-  /// Makes an array whose rows come later, through `write_rows`, and are compressed.
-  void declare_compressed(const std::string& path, Element element, const Dimensions& dimensions);
+  /// Makes a compressed array whose rows come later, and gives how many to write at a time.
+  std::size_t declare_compressed(const std::string& path, Element element, const Dimensions& dimensions);
   void write_rows(const std::string& path, std::uint64_t first, std::size_t count,
                   std::span<const std::byte> rows);
-  /// Rows of `width` values are best written this many at a time.
-  static std::size_t rows_in_a_chunk(std::size_t width);
 
   /// Must be called: only here is a full disk sure to show.
   void close();

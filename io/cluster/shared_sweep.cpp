@@ -1,0 +1,172 @@
+#include "io/cluster/shared_sweep.hpp"
+
+#include <fmt/format.h>
+
+#include <atomic>
+#include <chrono>
+#include <exception>
+#include <future>
+#include <mutex>
+#include <nlohmann/json.hpp>
+#include <stdexcept>
+#include <thread>
+#include <utility>
+
+#include "engine/error.hpp"
+#include "engine/sweep/stop.hpp"
+#include "io/sweep/batch_packing.hpp"
+
+namespace episweep::io {
+namespace {
+
+enum MessageTag : int {
+  greeting_tag,  // a fingerprint
+  request_tag,   // a number of points; rank 0 answers with one of the next two
+  span_tag,      // empty when there is no more work
+  busy_tag,      // ask again later
+  batch_tag,
+  farewell_tag,  // the signal or the error that ended the rank's work, if any
+};
+
+/// Longer batches than at home, so that rank 0 can answer thousands of threads.
+constexpr engine::Pace remote_pace{.seconds = 0.1, .most_points = 1 << 16};
+
+class RemoteQueue : public engine::WorkQueue {
+ public:
+  explicit RemoteQueue(Ranks& ranks) : ranks_(ranks) {}
+
+  engine::Span take(std::size_t wanted) override {
+    engine::Span span;
+    while (!cancelled_ && !ask(wanted, span)) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+    return span;
+  }
+
+  void deliver(const engine::Batch& batch) override {
+    const std::string bytes = pack(batch.span) + pack_tally(batch.tally) + pack_rows(batch.rows);
+    const std::lock_guard lock(mutex_);
+    ranks_.send(0, batch_tag, bytes);
+  }
+
+  void cancel() override { cancelled_ = true; }
+
+ private:
+  bool ask(std::size_t wanted, engine::Span& span) {
+    const std::lock_guard lock(mutex_);
+    ranks_.send(0, request_tag, pack(wanted));
+    for (;;) {
+      engine::throw_if_stopped();
+      if (const auto answer = ranks_.receive()) {
+        if (answer->tag == span_tag) Unpacker(answer->bytes).read(span);
+        return answer->tag == span_tag;
+      }
+    }
+  }
+
+  Ranks& ranks_;
+  std::mutex mutex_;
+  std::atomic<bool> cancelled_ = false;
+};
+
+engine::Batch unpack_batch(std::string_view message) {
+  Unpacker bytes(message);
+  engine::Batch batch;
+  bytes.read(batch.span);
+  batch.tally = unpack_tally(bytes);
+  batch.rows = unpack_rows(bytes);
+  return batch;
+}
+
+void hear_farewell(const Ranks::Message& message) {
+  int signal = 0;
+  std::string error;
+  Unpacker(message.bytes).read(signal, error);
+  if (signal != 0) engine::request_stop(signal);
+  if (!error.empty()) throw std::runtime_error(fmt::format("rank {}: {}", message.from, error));
+}
+
+}  // namespace
+
+Coordinator::Coordinator(Ranks& ranks, Fingerprint fingerprint)
+    : ranks_(ranks), fingerprint_(std::move(fingerprint)), ranks_at_work_(ranks.size() - 1) {}
+
+Coordinator::~Coordinator() {
+  const auto start = std::chrono::steady_clock::now();
+  while (ranks_at_work_ > 0) {
+    // A rank may still be compiling a large model, but a stop cannot wait for that.
+    const std::chrono::seconds patience(engine::stop_signal() != 0 ? 1 : 60);
+    if (std::chrono::steady_clock::now() - start > patience) return ranks_.abandon();
+    const auto message = ranks_.receive();
+    if (!message) continue;
+    if (message->tag == request_tag) ranks_.send(message->from, span_tag, pack(engine::Span{}));
+    if (message->tag == farewell_tag) --ranks_at_work_;
+  }
+}
+
+void Coordinator::run(const engine::Sweeper& sweeper, engine::OrderedQueue& queue) {
+  const auto cancelling_on_failure = [&](const std::function<void()>& work) {
+    try {
+      work();
+    } catch (...) {
+      queue.cancel();
+      throw;
+    }
+  };
+  auto server = std::async(std::launch::async, cancelling_on_failure, [&] { serve(queue); });
+  try {
+    cancelling_on_failure([&] { sweeper.run(queue); });
+  } catch (const engine::Interrupted&) {
+    server.get();  // a fault of the disk outranks a stop, after which the work would be saved
+    throw;
+  }
+  server.get();
+}
+
+void Coordinator::serve(engine::OrderedQueue& queue) {
+  while (!queue.ended()) {
+    engine::throw_if_stopped();
+    const auto message = ranks_.receive();
+    if (!message) continue;
+    if (message->tag == greeting_tag) {
+      hear_greeting(*message);
+    } else if (message->tag == request_tag) {
+      std::size_t wanted = 0;
+      Unpacker(message->bytes).read(wanted);
+      const auto span = queue.try_take(wanted);
+      ranks_.send(message->from, span ? span_tag : busy_tag, span ? pack(*span) : "");
+    } else if (message->tag == batch_tag) {
+      queue.deliver(unpack_batch(message->bytes));
+    } else {
+      --ranks_at_work_;
+      hear_farewell(*message);
+    }
+  }
+}
+
+void Coordinator::hear_greeting(const Ranks::Message& message) const {
+  const auto theirs = nlohmann::json::parse(message.bytes).get<Fingerprint>();
+  if (theirs == fingerprint_) return;
+  throw engine::InputError(
+      fmt::format("rank {} has another job than rank 0:\n{}\nGive all ranks the same files and "
+                  "options, or let each work alone with --no-mpi.",
+                  message.from, describe_changes(fingerprint_, theirs)));
+}
+
+void work_for_coordinator(Ranks& ranks, const Fingerprint& fingerprint,
+                          const std::function<engine::Sweeper()>& make_sweeper) {
+  int signal = 0;
+  std::string error;
+  try {
+    ranks.send(0, greeting_tag, nlohmann::json(fingerprint).dump());
+    RemoteQueue queue(ranks);
+    make_sweeper().run(queue, remote_pace);
+  } catch (const engine::Interrupted& stop) {
+    signal = stop.signal();
+  } catch (const std::exception& failure) {
+    error = failure.what();
+  }
+  ranks.send(0, farewell_tag, pack(signal, error));
+}
+
+}  // namespace episweep::io
