@@ -11,7 +11,7 @@ if(EPISWEEP_STATIC_PROGRAM)
 endif()
 set(wants_archives $<BOOL:$<TARGET_PROPERTY:EPISWEEP_STATIC>>)
 target_link_libraries(episweep_llvm INTERFACE "$<IF:${wants_archives},${llvm_archives},LLVM>")
-target_link_libraries(episweep_hdf5 INTERFACE "$<IF:${wants_archives},${hdf5_archives},HDF5::HDF5>")
+target_link_libraries(episweep_hdf5 INTERFACE "$<IF:${wants_archives},${hdf5_archives},hdf5::hdf5_hl;HDF5::HDF5>")
 target_include_directories(episweep_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIRS})
 
 set(episweep_link_options LINKER:--as-needed LINKER:--gc-sections)
