@@ -25,7 +25,7 @@ namespace {
 
 struct SweepRequest {
   explicit SweepRequest(const Arguments& arguments)
-      : job(load_job(arguments)),
+      : job(io::load_job(arguments.all("JOB").at(0), arguments.all("--set"))),
         plan(io::read_sweep(job)),
         layout(io::sweep_layout_of(job, plan)),
         output(arguments.text("--output")),
@@ -34,7 +34,8 @@ struct SweepRequest {
     if (const auto shard = arguments.text("--shard")) layout.set_shard(io::parse_shard(*shard));
     if (output && output->extension() == ".csv") {
       throw engine::InputError(
-          "a sweep writes HDF5; name the output FILE.h5, and make CSV of it with 'episweep export'");
+          "a sweep writes HDF5; name the output FILE.h5, and make CSV of it with 'episweep "
+          "export'");
     }
   }
 
@@ -68,15 +69,18 @@ void estimate_sweep(const SweepRequest& sweep, bool as_json) {
   TextTable table;
   table.add({"design", sweep.plan.kind});
   table.add({"points", format_count(span.count)});
-  table.add({"time", fmt::format("about {} on {}", format_duration(seconds), format_count(threads, "thread"))});
-  table.add({"disk", fmt::format("about {}{}", format_bytes(bytes), sweep.layout.compress ? " before compression" : "")});
+  table.add({"time", fmt::format("about {} on {}", format_duration(seconds),
+                                 format_count(threads, "thread"))});
+  table.add({"disk", fmt::format("about {}{}", format_bytes(bytes),
+                                 sweep.layout.compress ? " before compression" : "")});
   table.print();
 }
 
 /// Only a warning: space may be freed in time, and the run can be resumed.
 void warn_of_small_disk(const io::SweepLayout& layout, io::Checkpoint& checkpoint) {
   if (!layout.keep.all() || checkpoint.state()) return;
-  const double needed = static_cast<double>(layout.span().count) * static_cast<double>(layout.row_bytes());
+  const double needed =
+      static_cast<double>(layout.span().count) * static_cast<double>(layout.row_bytes());
   std::error_code unknown;
   const auto space = std::filesystem::space(checkpoint.output().draft().parent_path(), unknown);
   if (unknown || needed <= static_cast<double>(space.available)) return;
@@ -84,7 +88,8 @@ void warn_of_small_disk(const io::SweepLayout& layout, io::Checkpoint& checkpoin
                    format_bytes(needed), format_bytes(static_cast<double>(space.available))));
 }
 
-Json solve_sweep(const SweepRequest& sweep, io::Checkpoint* checkpoint, io::Coordinator* coordinator) {
+Json solve_sweep(const SweepRequest& sweep, io::Checkpoint* checkpoint,
+                 io::Coordinator* coordinator) {
   std::optional<Progress> progress;
   std::uint64_t resumed = 0;
   const auto show_progress = [&](std::uint64_t done) {
@@ -115,41 +120,49 @@ Json solve_and_store_sweep(const SweepRequest& sweep, io::Coordinator* coordinat
   return summary;
 }
 
-void lead_sweep(const Arguments& arguments, const SweepRequest& sweep, io::Coordinator* coordinator) {
+void lead_sweep(const Arguments& arguments, io::Coordinator* coordinator) {
+  const SweepRequest sweep(arguments);
+  for (const std::string& warning : sweep.job.warnings) warn(warning);
   for (const std::string& warning : sweep.plan.warnings) warn(warning);
   if (arguments.has("--dry-run")) return estimate_sweep(sweep, arguments.has("--json"));
   Json summary = solve_and_store_sweep(sweep, coordinator);
   summary["seconds"] = sweep.seconds();
+  if (coordinator != nullptr) summary["points_by_rank"] = coordinator->points_by_rank();
   if (arguments.has("--json")) return print_json(summary);
   print_sweep_summary(summary);
 }
 
+void follow_sweep(const Arguments& arguments, io::Ranks& ranks) {
+  io::report_to_coordinator(ranks, [&] {
+    const SweepRequest sweep(arguments);
+    io::work_for_coordinator(ranks, sweep.layout.provenance.fingerprint,
+                             io::make_sweeper(sweep.job, sweep.plan));
+  });
+}
+
 void run_sweep_command(const Arguments& arguments) {
-  const SweepRequest sweep(arguments);
-  if (arguments.has("--no-mpi")) return lead_sweep(arguments, sweep, nullptr);
+  if (arguments.has("--no-mpi")) return lead_sweep(arguments, nullptr);
   if (!io::launched_for_mpi()) {
-    if (engine::environment_count("SLURM_STEP_NUM_TASKS") > 1U && !sweep.layout.shard) {
+    if (engine::environment_count("SLURM_STEP_NUM_TASKS") > 1U && !arguments.has("--shard")) {
       warn("this step's tasks cannot reach one another; to share the sweep, use srun --mpi=pmix");
     }
-    return lead_sweep(arguments, sweep, nullptr);
+    return lead_sweep(arguments, nullptr);
   }
   io::Ranks ranks;
-  const io::Fingerprint& fingerprint = sweep.layout.provenance.fingerprint;
-  if (ranks.rank() > 0) {
-    return io::work_for_coordinator(ranks, fingerprint, [&] { return io::make_sweeper(sweep.job, sweep.plan); });
-  }
-  io::Coordinator coordinator(ranks, fingerprint);
-  lead_sweep(arguments, sweep, &coordinator);
+  if (ranks.rank() > 0) return follow_sweep(arguments, ranks);
+  io::Coordinator coordinator(ranks);
+  lead_sweep(arguments, &coordinator);
 }
 
 const Registration sweep_command{{
     .name = "sweep",
     .summary = "Solve the model at every point of a design, and store the results",
-    .examples = "episweep sweep sir.toml -o sweep.h5\n"
-                "# How long a larger design would take, and how much disk\n"
-                "episweep sweep sir.toml --set sweep.design=sobol --set sweep.points=1e9 --dry-run\n"
-                "# One of 16 parts, in a job script that may be requeued\n"
-                "episweep sweep sir.toml --shard 3/16 -o part-3.h5 --resume",
+    .examples =
+        "episweep sweep sir.toml -o sweep.h5\n"
+        "# How long a larger design would take, and how much disk\n"
+        "episweep sweep sir.toml --set sweep.design=sobol --set sweep.points=1e9 --dry-run\n"
+        "# One of 16 parts, in a job script that may be requeued\n"
+        "episweep sweep sir.toml --shard 3/16 -o part-3.h5 --resume",
     .options = {options::job(),
                 options::set(),
                 options::output("Store the points in this HDF5 file"),

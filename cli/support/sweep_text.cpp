@@ -21,12 +21,16 @@ void print_sweep_counts(const Json& summary) {
   for (const char* key : {"points", "failed", "kept"}) {
     if (summary.contains(key)) table.add({key, format_count(summary[key])});
   }
+  if (summary.contains("points_by_rank"))
+    table.add({"ranks", format_count(summary["points_by_rank"].size())});
   const auto resumed = summary.value("resumed", std::uint64_t{0});
   if (resumed > 0) table.add({"resumed", format_count(resumed)});
-  if (const std::uint64_t points = summary.at("points"); summary.contains("seconds") && points > resumed) {
+  if (const std::uint64_t points = summary.at("points");
+      summary.contains("seconds") && points > resumed) {
     const double seconds = summary["seconds"];
     const double rate = static_cast<double>(points - resumed) / seconds;
-    table.add({"time", fmt::format("{} ({} points/s)", format_duration(seconds), format_magnitude(rate))});
+    table.add({"time",
+               fmt::format("{} ({} points/s)", format_duration(seconds), format_magnitude(rate))});
   }
   table.print();
 }
@@ -54,7 +58,8 @@ void print_sweep_failures(const Json& failures) {
       settings.push_back(fmt::format("{}={}", name, value.dump()));
     }
     fmt::print("\n{} at {}: {}\n  for example {}\n", status.name,
-               format_count(failure->at("count"), "point"), status.meaning, fmt::join(settings, " "));
+               format_count(failure->at("count"), "point"), status.meaning,
+               fmt::join(settings, " "));
   }
 }
 

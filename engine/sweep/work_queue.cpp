@@ -11,18 +11,19 @@ std::size_t footprint_of(const Batch& batch) { return sizeof batch + batch.rows.
 }  // namespace
 
 OrderedQueue::OrderedQueue(Span span, Sink sink, std::size_t most_waiting_bytes)
-    : end_(span.end()),
+    : span_(span),
       sink_(std::move(sink)),
       most_waiting_bytes_(most_waiting_bytes),
       next_taken_(span.first),
       next_sunk_(span.first) {}
 
 bool OrderedQueue::must_wait() const {
-  return waiting_bytes_ > most_waiting_bytes_ && next_taken_ < end_ && !cancelled_;
+  return waiting_bytes_ > most_waiting_bytes_ && next_taken_ < span_.end() && !cancelled_;
 }
 
 Span OrderedQueue::next_span(std::size_t wanted) {
-  const Span span{next_taken_, cancelled_ ? 0 : std::min<std::uint64_t>(wanted, end_ - next_taken_)};
+  const Span span{next_taken_,
+                  cancelled_ ? 0 : std::min<std::uint64_t>(wanted, span_.end() - next_taken_)};
   next_taken_ = span.end();
   return span;
 }
@@ -68,7 +69,7 @@ void OrderedQueue::cancel() {
 
 bool OrderedQueue::ended() const {
   const std::lock_guard lock(mutex_);
-  return cancelled_ || next_sunk_ == end_;
+  return cancelled_ || next_sunk_ == span_.end();
 }
 
 }  // namespace episweep::engine

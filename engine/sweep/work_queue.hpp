@@ -32,6 +32,8 @@ class OrderedQueue : public WorkQueue {
 
   OrderedQueue(Span span, Sink sink, std::size_t most_waiting_bytes = std::size_t{32} << 20);
 
+  Span span() const { return span_; }
+
   Span take(std::size_t wanted) override;
   /// Nothing where `take` would wait.
   std::optional<Span> try_take(std::size_t wanted);
@@ -45,7 +47,7 @@ class OrderedQueue : public WorkQueue {
   bool must_wait() const;
   Span next_span(std::size_t wanted);
 
-  const std::uint64_t end_;
+  const Span span_;
   const Sink sink_;
   const std::size_t most_waiting_bytes_;
 

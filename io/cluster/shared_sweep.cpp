@@ -10,7 +10,6 @@
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 #include <thread>
-#include <utility>
 
 #include "engine/error.hpp"
 #include "engine/sweep/stop.hpp"
@@ -78,6 +77,15 @@ engine::Batch unpack_batch(std::string_view message) {
   return batch;
 }
 
+void hear_greeting(const Ranks::Message& message, const Fingerprint& ours) {
+  const auto theirs = nlohmann::json::parse(message.bytes).get<Fingerprint>();
+  if (theirs == ours) return;
+  throw engine::InputError(
+      fmt::format("rank {} has another job than rank 0:\n{}\nGive all ranks the same files and "
+                  "options, or let each work alone with --no-mpi.",
+                  message.from, describe_changes(ours, theirs)));
+}
+
 void hear_farewell(const Ranks::Message& message) {
   int signal = 0;
   std::string error;
@@ -88,15 +96,18 @@ void hear_farewell(const Ranks::Message& message) {
 
 }  // namespace
 
-Coordinator::Coordinator(Ranks& ranks, Fingerprint fingerprint)
-    : ranks_(ranks), fingerprint_(std::move(fingerprint)), ranks_at_work_(ranks.size() - 1) {}
+Coordinator::Coordinator(Ranks& ranks)
+    : ranks_(ranks), ranks_at_work_(ranks.size() - 1), points_by_rank_(ranks.size()) {}
 
 Coordinator::~Coordinator() {
   const auto start = std::chrono::steady_clock::now();
   while (ranks_at_work_ > 0) {
     // A rank may still be compiling a large model, but a stop cannot wait for that.
     const std::chrono::seconds patience(engine::stop_signal() != 0 ? 1 : 60);
-    if (std::chrono::steady_clock::now() - start > patience) return ranks_.abandon();
+    if (std::chrono::steady_clock::now() - start > patience) {
+      ranks_.abandon();
+      return;
+    }
     const auto message = ranks_.receive();
     if (!message) continue;
     if (message->tag == request_tag) ranks_.send(message->from, span_tag, pack(engine::Span{}));
@@ -104,7 +115,9 @@ Coordinator::~Coordinator() {
   }
 }
 
-void Coordinator::run(const engine::Sweeper& sweeper, engine::OrderedQueue& queue) {
+void Coordinator::run(const Fingerprint& fingerprint, const engine::Sweeper& sweeper,
+                      engine::OrderedQueue& queue) {
+  points_by_rank_.front() = queue.span().count;
   const auto cancelling_on_failure = [&](const std::function<void()>& work) {
     try {
       work();
@@ -113,7 +126,8 @@ void Coordinator::run(const engine::Sweeper& sweeper, engine::OrderedQueue& queu
       throw;
     }
   };
-  auto server = std::async(std::launch::async, cancelling_on_failure, [&] { serve(queue); });
+  auto server =
+      std::async(std::launch::async, cancelling_on_failure, [&] { serve(fingerprint, queue); });
   try {
     cancelling_on_failure([&] { sweeper.run(queue); });
   } catch (const engine::Interrupted&) {
@@ -123,20 +137,23 @@ void Coordinator::run(const engine::Sweeper& sweeper, engine::OrderedQueue& queu
   server.get();
 }
 
-void Coordinator::serve(engine::OrderedQueue& queue) {
+void Coordinator::serve(const Fingerprint& fingerprint, engine::OrderedQueue& queue) {
   while (!queue.ended()) {
     engine::throw_if_stopped();
     const auto message = ranks_.receive();
     if (!message) continue;
     if (message->tag == greeting_tag) {
-      hear_greeting(*message);
+      hear_greeting(*message, fingerprint);
     } else if (message->tag == request_tag) {
       std::size_t wanted = 0;
       Unpacker(message->bytes).read(wanted);
       const auto span = queue.try_take(wanted);
       ranks_.send(message->from, span ? span_tag : busy_tag, span ? pack(*span) : "");
     } else if (message->tag == batch_tag) {
-      queue.deliver(unpack_batch(message->bytes));
+      const engine::Batch batch = unpack_batch(message->bytes);
+      points_by_rank_.front() -= batch.span.count;
+      points_by_rank_.at(message->from) += batch.span.count;
+      queue.deliver(batch);
     } else {
       --ranks_at_work_;
       hear_farewell(*message);
@@ -144,23 +161,18 @@ void Coordinator::serve(engine::OrderedQueue& queue) {
   }
 }
 
-void Coordinator::hear_greeting(const Ranks::Message& message) const {
-  const auto theirs = nlohmann::json::parse(message.bytes).get<Fingerprint>();
-  if (theirs == fingerprint_) return;
-  throw engine::InputError(
-      fmt::format("rank {} has another job than rank 0:\n{}\nGive all ranks the same files and "
-                  "options, or let each work alone with --no-mpi.",
-                  message.from, describe_changes(fingerprint_, theirs)));
+void work_for_coordinator(Ranks& ranks, const Fingerprint& fingerprint,
+                          const engine::Sweeper& sweeper) {
+  ranks.send(0, greeting_tag, nlohmann::json(fingerprint).dump());
+  RemoteQueue queue(ranks);
+  sweeper.run(queue, remote_pace);
 }
 
-void work_for_coordinator(Ranks& ranks, const Fingerprint& fingerprint,
-                          const std::function<engine::Sweeper()>& make_sweeper) {
+void report_to_coordinator(Ranks& ranks, const std::function<void()>& work) {
   int signal = 0;
   std::string error;
   try {
-    ranks.send(0, greeting_tag, nlohmann::json(fingerprint).dump());
-    RemoteQueue queue(ranks);
-    make_sweeper().run(queue, remote_pace);
+    work();
   } catch (const engine::Interrupted& stop) {
     signal = stop.signal();
   } catch (const std::exception& failure) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <vector>
 
 #include "engine/sweep/sweeper.hpp"
 #include "engine/sweep/work_queue.hpp"
@@ -15,25 +17,31 @@ namespace episweep::io {
 /// Rank 0's side.
 class Coordinator {
  public:
-  /// The other ranks must have the same fingerprint.
-  Coordinator(Ranks& ranks, Fingerprint fingerprint);
+  explicit Coordinator(Ranks& ranks);
   /// Sends the other ranks home, whether or not there was work.
   ~Coordinator();
 
-  /// Shares the queue between this rank's threads and the other ranks until it is done.
-  void run(const engine::Sweeper& sweeper, engine::OrderedQueue& queue);
+  /// Shares the queue between this rank's threads and the other ranks, which must have the same
+  /// fingerprint, until it is done.
+  void run(const Fingerprint& fingerprint, const engine::Sweeper& sweeper,
+           engine::OrderedQueue& queue);
+  /// How `run` shared the work.
+  const std::vector<std::uint64_t>& points_by_rank() const { return points_by_rank_; }
 
  private:
-  void serve(engine::OrderedQueue& queue);
-  void hear_greeting(const Ranks::Message& message) const;
+  void serve(const Fingerprint& fingerprint, engine::OrderedQueue& queue);
 
   Ranks& ranks_;
-  Fingerprint fingerprint_;
   int ranks_at_work_;
+  std::vector<std::uint64_t> points_by_rank_;
 };
 
-/// Every other rank's side. Its failures go to rank 0, which reports them.
+/// Runs all of another rank's work, and tells rank 0 how it ended. So a mistake in the job is
+/// reported once, however many ranks meet it.
+void report_to_coordinator(Ranks& ranks, const std::function<void()>& work);
+
+/// Solves the points that rank 0 hands out, until there are no more.
 void work_for_coordinator(Ranks& ranks, const Fingerprint& fingerprint,
-                          const std::function<engine::Sweeper()>& make_sweeper);
+                          const engine::Sweeper& sweeper);
 
 }  // namespace episweep::io

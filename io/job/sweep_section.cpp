@@ -30,9 +30,11 @@ class SweepReader {
   SweepPlan read() {
     table_.allow_only({"design", "points", "file", "seed", "keep", "compress"});
     if (job_.groups.size() > 1) {
-      throw engine::InputError(fmt::format(
-          "{}: a sweep has one loss a point, but [data] by makes {} groups; choose one with [data] where, "
-          "or fit them all with 'episweep fit'", job_.file.string(), job_.groups.size()));
+      throw engine::InputError(
+          fmt::format("{}: a sweep has one loss a point, but [data] by makes {} groups; choose one "
+                      "with [data] where, "
+                      "or fit them all with 'episweep fit'",
+                      job_.file.string(), job_.groups.size()));
     }
     if (const auto seed = table_.find("seed")) {
       plan_.seed = seed->integer(0, std::numeric_limits<std::int64_t>::max());
@@ -71,9 +73,14 @@ class SweepReader {
     if (job_.observations.empty()) {
       keep.fail("'keep' chooses points by their loss, but the job observes no data; take it out");
     }
-    if (keep.type() != Setting::Type::table) {
+    if (keep.type() == Setting::Type::number) {
       plan_.keep.best = keep.integer(1, most_best_rows);
       return;
+    }
+    if (keep.type() != Setting::Type::table || keep.entries().empty()) {
+      keep.fail(
+          "write keep = 100 for the best 100 points, or keep = { below = 2.5 } for those under a "
+          "loss");
     }
     keep.allow_only({"best", "below"});
     if (const auto best = keep.find("best")) plan_.keep.best = best->integer(1, most_best_rows);
@@ -84,7 +91,8 @@ class SweepReader {
     std::uint64_t size = default_sweep_points;
     if (const auto points = table_.find("points")) {
       if (points->type() == Setting::Type::table) {
-        points->fail(fmt::format("a {} design takes one number, such as points = 10000", plan_.kind));
+        points->fail(
+            fmt::format("a {} design takes one number, such as points = 10000", plan_.kind));
       }
       size = points->integer(1, most_sweep_points);
     }
@@ -104,10 +112,12 @@ class SweepReader {
     std::map<std::size_t, Setting> chosen;  // in the order of declaration
     if (points.type() == Setting::Type::table) {
       for (const Setting& entry : points.entries()) {
-        for (const std::size_t input : parameters_named(entry)) chosen.insert_or_assign(input, entry);
+        for (const std::size_t input : parameters_named(entry))
+          chosen.insert_or_assign(input, entry);
       }
     } else {
-      for (const std::size_t input : job_.problem.model.free_parameters()) chosen.emplace(input, points);
+      for (const std::size_t input : job_.problem.model.free_parameters())
+        chosen.emplace(input, points);
     }
     double size = 1;
     for (const auto& [input, entry] : chosen) {
@@ -118,8 +128,10 @@ class SweepReader {
     }
     require_inputs();
     if (size > static_cast<double>(most_sweep_points)) {
-      points.fail(fmt::format("this grid has {:.3g} points, and the limit is 1e15; take fewer "
-                              "values, or sample it with design = \"sobol\"", size));
+      points.fail(
+          fmt::format("this grid has {:.3g} points, and the limit is 1e15; take fewer "
+                      "values, or sample it with design = \"sobol\"",
+                      size));
     }
     plan_.design = engine::grid_design(plan_.axes);
   }
@@ -131,7 +143,8 @@ class SweepReader {
     const bool detailed = entry.type() == Setting::Type::table;
     if (detailed) {
       entry.allow_only({"count", "range", "scale"});
-      if (const auto scale = entry.find("scale")) axis.log_scale = scale->choice({"linear", "log"}) == 1;
+      if (const auto scale = entry.find("scale"))
+        axis.log_scale = scale->choice({"linear", "log"}) == 1;
       if (const auto range = entry.find("range")) {
         const std::vector<Setting> ends = range->list();
         if (ends.size() != 2) range->fail("a range has two ends, such as range = [0.1, 0.5]");
@@ -139,9 +152,10 @@ class SweepReader {
       }
     }
     if (!parameters_[input].range && !(detailed && entry.find("range"))) {
-      entry.fail(fmt::format("'{0}' has no range to spread points over; give it one in "
-                             "[parameters], or list its values, as in {0} = [0.1, 0.2]",
-                             entry.key()));
+      entry.fail(
+          fmt::format("'{0}' has no range to spread points over; give it one in "
+                      "[parameters], or list its values, as in {0} = [0.1, 0.2]",
+                      entry.key()));
     }
     check_range(axis, input, entry);
     axis.count = (detailed ? entry.at("count") : entry).integer(1, most_sweep_points);
@@ -167,7 +181,8 @@ class SweepReader {
       if (parameter.range || !is_set_by_user(parameter.name)) names.push_back(parameter.name);
     }
     if (std::error_code ignored; !std::filesystem::exists(file.path(), ignored)) {
-      file.fail(fmt::format("there is no file '{}'; a path is relative to the job", file.path().string()));
+      file.fail(fmt::format("there is no file '{}'; a path is relative to the job",
+                            file.path().string()));
     }
     const PointTable points = read_point_table(file.path(), names);
     if (points.names.empty()) {
@@ -176,14 +191,17 @@ class SweepReader {
     }
     if (points.design->size() == 0) file.fail("this table holds no points");
     for (const std::string& name : points.names) {
-      add_input(std::ranges::find(parameters_, name, &engine::Parameter::name) - parameters_.begin(), file);
+      add_input(
+          std::ranges::find(parameters_, name, &engine::Parameter::name) - parameters_.begin(),
+          file);
     }
     if (!points.ignored.empty()) {
       plan_.warnings.push_back(fmt::format("{}: these columns are not swept: {}", file.text(),
                                            quote_cells(points.ignored)));
     }
     if (const auto unused = table_.find("points")) {
-      plan_.warnings.push_back(unused->place() + ": a table design takes every row, so 'points' is not used");
+      plan_.warnings.push_back(unused->place() +
+                               ": a table design takes every row, so 'points' is not used");
     }
     plan_.design = points.design;
     plan_.table_digest = points.digest;
@@ -200,16 +218,20 @@ class SweepReader {
     }
     if (!found.empty() || is_set_by_user(entry.key())) return found;
     if (job_.scope->has(entry.key())) {
-      entry.fail(fmt::format("'{}' cannot be swept; only a parameter that is a number or has a "
-                             "range can, so write it in terms of one", entry.key()));
+      entry.fail(
+          fmt::format("'{}' cannot be swept; only a parameter that is a number or has a "
+                      "range can, so write it in terms of one",
+                      entry.key()));
     }
-    entry.fail(fmt::format("unknown parameter {}{}", quote_cell(entry.key()), suggest_one_of(entry.key(), names)));
+    entry.fail(fmt::format("unknown parameter {}{}", quote_cell(entry.key()),
+                           suggest_one_of(entry.key(), names)));
   }
 
   bool is_set_by_user(std::string_view name) const {
     return std::ranges::any_of(job_.overrides, [&](std::string_view assignment) {
       std::string_view key = trim_blanks(assignment.substr(0, assignment.find('=')));
-      if (constexpr std::string_view table = "parameters."; key.starts_with(table)) key.remove_prefix(table.size());
+      if (constexpr std::string_view table = "parameters."; key.starts_with(table))
+        key.remove_prefix(table.size());
       return key == name || key == base_name(name);
     });
   }
@@ -226,9 +248,11 @@ class SweepReader {
   }
 
   void check_range(const engine::SweepAxis& axis, std::size_t input, const Setting& where) const {
-    const auto [lower, upper] = axis.range;
+    const double lower = axis.range.lower;
+    const double upper = axis.range.upper;
     const auto fail = [&](std::string_view need) {
-      where.fail(fmt::format("cannot sweep '{}' over [{}, {}]: {}", parameters_[input].name, lower, upper, need));
+      where.fail(fmt::format("cannot sweep '{}' over [{}, {}]: {}", parameters_[input].name, lower,
+                             upper, need));
     };
     if (!std::isfinite(upper - lower)) fail("give the range finite ends, or fix it with --set");
     if (lower >= upper) fail("put the lower end first");
@@ -237,9 +261,10 @@ class SweepReader {
 
   void add_input(std::size_t input, const Setting& where) {
     if (job_.folded_parameters.contains(input)) {
-      where.fail(fmt::format("'{0}' cannot vary by point, since it decides a time, a range or "
-                             "another fixed number; run once for each value with --set {0}=VALUE",
-                             parameters_[input].name));
+      where.fail(
+          fmt::format("'{0}' cannot vary by point, since it decides a time, a range or "
+                      "another fixed number; run once for each value with --set {0}=VALUE",
+                      parameters_[input].name));
     }
     plan_.inputs.push_back(input);
   }
@@ -248,14 +273,16 @@ class SweepReader {
     if (!plan_.inputs.empty()) return;
     throw engine::InputError(fmt::format(
         "{}: there is nothing to sweep; give a parameter a range, as in beta = {{ range = [0.1, "
-        "0.5] }}, or use 'episweep simulate' for one point", job_.file.string()));
+        "0.5] }}, or use 'episweep simulate' for one point",
+        job_.file.string()));
   }
 
   void warn_of_idle_parameters() {
     for (const std::size_t input : job_.problem.model.free_parameters()) {
       if (std::ranges::count(plan_.inputs, input) > 0) continue;
       plan_.warnings.push_back(fmt::format("'{}' has a range, but the {} leaves it at {:.6g}",
-                                           parameters_[input].name, plan_.kind, parameters_[input].value));
+                                           parameters_[input].name, plan_.kind,
+                                           parameters_[input].value));
     }
   }
 

@@ -31,8 +31,8 @@ using ShardFamilies = std::map<Fingerprint, std::vector<ShardFile>>;
 void add_to_family(const std::filesystem::path& file, ShardFamilies& families) {
   const ResultReader reader(file);
   if (!reader.has_attribute("/", "shard")) {
-    throw engine::InputError(fmt::format(
-        "'{}' is a whole {} result, not a shard; leave it out", file.string(), reader.kind()));
+    throw engine::InputError(fmt::format("'{}' is a whole {} result, not a shard; leave it out",
+                                         file.string(), reader.kind()));
   }
   SweepLayout layout = read_sweep_layout(reader);
   const Shard shard = layout.shard.value_or(Shard{});
@@ -48,7 +48,7 @@ std::string file_names_of(const std::vector<ShardFile>& shards) {
   return fmt::format("{}", fmt::join(names, ", "));
 }
 
-/// "0, 3-7", in the form that sbatch --array takes but for the spaces.
+/// "0,3-7", as sbatch --array takes it.
 std::string as_ranges(const std::vector<std::uint64_t>& numbers) {
   std::vector<std::string> ranges;
   for (std::size_t first = 0, last = 0; first < numbers.size(); first = ++last) {
@@ -56,7 +56,7 @@ std::string as_ranges(const std::vector<std::uint64_t>& numbers) {
     ranges.push_back(first == last ? std::to_string(numbers[first])
                                    : fmt::format("{}-{}", numbers[first], numbers[last]));
   }
-  return fmt::format("{}", fmt::join(ranges, ", "));
+  return fmt::format("{}", fmt::join(ranges, ","));
 }
 
 /// The files in order, as far as they go.
@@ -82,8 +82,9 @@ std::vector<std::filesystem::path> order_family(const std::vector<ShardFile>& fa
     faults.push_back(fmt::format("shard {0}/{1} is missing; make it with sweep --shard {0}/{1}",
                                  missing.front(), count));
   } else if (!missing.empty()) {
-    faults.push_back(fmt::format("shards {0} of {1} are missing; make each with sweep --shard I/{1}",
-                                 as_ranges(missing), count));
+    faults.push_back(
+        fmt::format("shards {0} of {1} are missing; make each with sweep --shard I/{1}",
+                    as_ranges(missing), count));
   }
   return files;
 }
@@ -133,13 +134,14 @@ ShardSet::ShardSet(const std::vector<std::filesystem::path>& files) {
     }
   }
   // The sweep that most files belong to is taken for the one that is meant.
-  const auto meant = std::ranges::max_element(families, {}, [](const auto& family) { return family.second.size(); });
+  const auto meant = std::ranges::max_element(
+      families, {}, [](const auto& family) { return family.second.size(); });
   for (const auto& [fingerprint, members] : families) {
     if (fingerprint == meant->first) {
       files_ = order_family(members, faults);
     } else {
-      faults.push_back(fmt::format("{} came from another job than '{}':\n{}", file_names_of(members),
-                                   meant->second.front().file.string(),
+      faults.push_back(fmt::format("{} came from another job than '{}':\n{}",
+                                   file_names_of(members), meant->second.front().file.string(),
                                    describe_changes(meant->first, fingerprint)));
     }
   }

@@ -30,11 +30,13 @@ std::vector<RowArray> row_arrays_of(const SweepLayout& layout) {
   using Element = ResultWriter::Element;
   std::vector<RowArray> arrays;
   for (const SweepColumn& column : layout.columns) {
-    arrays.push_back({column.path(), Element::number, {"point"}, layout.width_of(column) * sizeof(double)});
+    arrays.push_back(
+        {column.path(), Element::number, {"point"}, layout.width_of(column) * sizeof(double)});
     if (column.role == SweepColumn::Role::series) arrays.back().dimensions.emplace_back("time");
   }
   arrays.push_back({"status", Element::status, {"point"}, sizeof(engine::Status)});
-  if (layout.indexed()) arrays.push_back({"index", Element::integer, {"point"}, sizeof(std::int64_t)});
+  if (layout.indexed())
+    arrays.push_back({"index", Element::integer, {"point"}, sizeof(std::int64_t)});
   return arrays;
 }
 
@@ -61,7 +63,8 @@ SweepFile::Offsets lay_out_sweep(const std::filesystem::path& path, const SweepL
 
 }  // namespace
 
-SweepFile::SweepFile(const std::filesystem::path& path, const SweepLayout& layout, std::uint64_t rows)
+SweepFile::SweepFile(const std::filesystem::path& path, const SweepLayout& layout,
+                     std::uint64_t rows)
     : SweepFile(path, layout, lay_out_sweep(path, layout, rows)) {}
 
 SweepFile::SweepFile(const std::filesystem::path& path, const SweepLayout& layout, Offsets offsets)
@@ -95,16 +98,19 @@ void SweepFile::compress_into(const std::filesystem::path& path, std::uint64_t r
   ResultWriter writer(path, layout_.provenance);
   declare_sweep_dimensions(writer, layout_, rows);
   for (auto offset = offsets_.begin(); const RowArray& array : row_arrays_of(layout_)) {
-    const std::size_t stride = writer.declare_compressed(array.path, array.element, array.dimensions);
+    const std::size_t stride =
+        writer.declare_compressed(array.path, array.element, array.dimensions);
     for (std::uint64_t first = 0; first < rows; first += stride) {
       engine::throw_if_stopped();
       const std::size_t count = std::min<std::uint64_t>(stride, rows - first);
-      const std::string bytes = file_.read(*offset + first * array.row_bytes, count * array.row_bytes);
+      const std::string bytes =
+          file_.read(*offset + first * array.row_bytes, count * array.row_bytes);
       writer.write_rows(array.path, first, count, std::as_bytes(std::span(bytes)));
     }
     ++offset;
   }
   writer.summary(summary);
+  writer.attribute("/", "compression", "gzip");
   write_sweep_attributes(writer, layout_);
   writer.close();
 }

@@ -54,9 +54,11 @@ SweepLayout sweep_layout_of(const Job& job, const SweepPlan& plan) {
                      .keep = plan.keep,
                      .compress = plan.compress,
                      .columns = {{Role::loss, "loss"}}};
-  if (!plan.table_digest.empty()) layout.provenance.fingerprint["table of points"] = plan.table_digest;
+  if (!plan.table_digest.empty())
+    layout.provenance.fingerprint["table of points"] = plan.table_digest;
   for (std::size_t i = 0; i < plan.inputs.size(); ++i) {
-    SweepColumn column{Role::parameter, stored_name(job.problem.model.parameters[plan.inputs[i]].name)};
+    SweepColumn column{Role::parameter,
+                       stored_name(job.problem.model.parameters[plan.inputs[i]].name)};
     if (!plan.axes.empty()) {
       column.range = plan.axes[i].range;
       column.log_scale = plan.axes[i].log_scale;
@@ -81,7 +83,6 @@ void write_sweep_attributes(ResultWriter& writer, const SweepLayout& layout) {
   if (layout.shard) writer.attribute("/", "shard", layout.shard->text());
   if (layout.keep.best) count("/", "keep_best", *layout.keep.best);
   if (layout.keep.below) writer.attribute("/", "keep_below", *layout.keep.below);
-  if (layout.compress) writer.attribute("/", "compression", "gzip");
   for (const SweepColumn& column : layout.columns) {
     if (!column.range) continue;
     writer.attribute(column.path(), "range", std::array{column.range->lower, column.range->upper});
