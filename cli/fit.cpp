@@ -31,36 +31,26 @@ struct FitRun {
   double seconds = 0;
 };
 
-FitRun fit_with_progress(const fitting::Objective& objective, const fitting::FitOptions& options,
-                         io::Checkpoint* checkpoint) {
-  FitRun run;
-  fitting::FitJournal journal;
-  if (checkpoint) {
-    checkpoint->replay([&](std::string_view record) {
-      io::restore_record(record, journal);
-      ++run.resumed;
-    });
-  }
+Progress progress_of(const fitting::Objective& objective, const fitting::FitOptions& options,
+                     std::size_t resumed) {
   const std::size_t groups = objective.definition().problem.datasets;
-  Progress progress(groups > 1 ? "groups" : "starts",
-                    groups > 1 ? groups : start_count(objective, options), run.resumed);
-  const auto keep = [&](const std::string& record) {
-    checkpoint->append(record);
-    if (checkpoint->due()) checkpoint->commit();
-  };
-  journal.starts.on_done = [&](std::size_t start, const fitting::Optimum& end) {
-    if (checkpoint) keep(io::record_of_start(start, end));
-    progress.advance();
-  };
-  journal.on_searched = [&](const fitting::Search& search) {
-    if (checkpoint) keep(io::record_of_search(search));
-    progress.advance();
-  };
+  if (groups > 1) return {"groups", groups, resumed};
+  return {"starts", start_count(objective, options), resumed};
+}
 
-  const auto work = [&] { run.fits = fit_datasets(objective, options, journal); };
-  checkpoint ? checkpoint->guard(work, [&] { checkpoint->commit(); }) : work();
-  run.seconds = progress.seconds();
-  return run;
+FitRun fit_unsaved(const fitting::Objective& objective, const fitting::FitOptions& options) {
+  Progress progress = progress_of(objective, options, 0);
+  const auto advance = [&](const auto&...) { progress.advance(); };
+  return {fit_datasets(objective, options, {.starts = {.on_done = advance}, .on_searched = advance}),
+          0, progress.seconds()};
+}
+
+FitRun fit_saved(const fitting::Objective& objective, const fitting::FitOptions& options,
+                 io::Checkpoint& checkpoint) {
+  io::ResumableFit fit(checkpoint);
+  Progress progress = progress_of(objective, options, fit.resumed());
+  return {fit.run(objective, options, [&] { progress.advance(); }), fit.resumed(),
+          progress.seconds()};
 }
 
 std::string why_not_fitted(const fitting::Fit& fit) {
@@ -129,7 +119,7 @@ void run_fit(const Arguments& arguments) {
   const fitting::FitOptions options = io::read_fit_options(job, problem);
   const auto output = arguments.text("--output");
   if (!output) {
-    const FitRun run = fit_with_progress(objective, options, nullptr);
+    const FitRun run = fit_unsaved(objective, options);
     judge_fits(job, run.fits);
     return print_fit(arguments, io::fit_as_json(job, problem, options, run.fits), 0, run.seconds);
   }
@@ -142,7 +132,7 @@ void run_fit(const Arguments& arguments) {
     const std::size_t rows = result.shape("loss").front();
     return print_fit(arguments, result.summary(), rows, 0);
   }
-  const FitRun run = fit_with_progress(objective, options, &checkpoint);
+  const FitRun run = fit_saved(objective, options, checkpoint);
   judge_fits(job, run.fits);
   const Json summary = io::fit_as_json(job, problem, options, run.fits);
   const auto publish = [&] {
@@ -152,7 +142,7 @@ void run_fit(const Arguments& arguments) {
     file.close();
     checkpoint.output().publish();
   };
-  checkpoint.guard(publish, [&] { checkpoint.commit(); });
+  checkpoint.guard(publish, [] {});
   print_fit(arguments, summary, run.resumed, run.seconds);
   note("wrote " + *output);
 }

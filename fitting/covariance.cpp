@@ -1,7 +1,6 @@
 #include "fitting/covariance.hpp"
 
 #include <algorithm>
-#include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 #include <cstddef>
 #include <optional>
@@ -82,10 +81,6 @@ engine::Matrix inverse_hessian(const Objective& objective, std::span<const doubl
     }
   }
   return inverse;
-}
-
-double standard_errors_to_a_side(double level, double degrees_of_freedom) {
-  return quantile(boost::math::students_t(degrees_of_freedom), (1 + level) / 2);
 }
 
 }  // namespace episweep::fitting

@@ -16,8 +16,4 @@ engine::Matrix inverse_hessian(const Objective& objective, std::span<const doubl
                                std::uint32_t dataset,
                                const std::vector<std::vector<double>>& steps);
 
-/// How many standard errors an interval at `level` reaches to each side: Student's t for so many
-/// degrees of freedom, which may be infinite.
-double standard_errors_to_a_side(double level, double degrees_of_freedom);
-
 }  // namespace episweep::fitting

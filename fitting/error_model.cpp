@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "fitting/covariance.hpp"
+#include "fitting/distributions.hpp"
 #include "fitting/information.hpp"
 
 namespace episweep::fitting {
@@ -133,15 +133,14 @@ void ErrorModel::find_covariance(engine::Matrix weighted, const Search& search, 
   covariance_ = inverse_hessian(objective_, optimum_, search.dataset,
                                 Directions(weighted, tolerance).noticed());
   if (objective_.definition().has_likelihood()) {
-    interval_reach_ =
-        standard_errors_to_a_side(interval_level, std::numeric_limits<double>::infinity());
+    interval_reach_ = normal_quantile((1 + interval_level) / 2);
     return;
   }
   // Squares over twice the variance are a log-likelihood, and the variance is itself an estimate.
   for (std::size_t i = 0; i < optimum_.size(); ++i) {
     for (double& entry : covariance_.row(i)) entry *= 2 * residual_variance_;
   }
-  interval_reach_ = standard_errors_to_a_side(interval_level, degrees_of_freedom_);
+  interval_reach_ = student_quantile((1 + interval_level) / 2, degrees_of_freedom_);
 }
 
 std::string ErrorModel::reason_against(std::span<const double> gradient) const {

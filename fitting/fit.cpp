@@ -52,9 +52,11 @@ std::vector<Fit> fit_datasets(const Objective& objective, const FitOptions& opti
     if (fits.size() == 1) return search(objective, options, dataset, journal.starts);
     auto known = dataset < journal.searched.size() ? journal.searched[dataset] : std::nullopt;
     if (known) return *std::move(known);
-    Search found = search(objective, options, dataset);
+    Notebook* notebook = journal.starts.notebook;
+    Search found = search(objective, options, dataset, {.notebook = notebook});
     const std::scoped_lock lock(reporting);
     if (journal.on_searched) journal.on_searched(found);
+    if (notebook != nullptr) notebook->erase_dataset(dataset);
     return found;
   };
   engine::parallel_for(fits.size(), [&](std::size_t dataset) {

@@ -19,7 +19,7 @@ struct Fit {
 };
 
 /// Lets a fit that was cut short go on where it stopped: start by start when there is one dataset,
-/// and otherwise dataset by dataset.
+/// and otherwise dataset by dataset. The notebook of `starts` serves either.
 struct FitJournal {
   SearchJournal starts = {};
   /// By dataset: what `on_searched` reported in an earlier run. May be empty.

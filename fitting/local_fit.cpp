@@ -5,6 +5,7 @@
 #include <deque>
 #include <exception>
 #include <mutex>
+#include <optional>
 
 #include "engine/sweep/stop.hpp"
 #include "engine/sweep/threads.hpp"
@@ -62,21 +63,31 @@ class FitWorker {
     report_finished();
     if (giving_up_) return;
     engine::throw_if_stopped();
+    if (queue_.options.notebook != nullptr) queue_.options.notebook->pause();
     queue_.objective.evaluate(questions_, workspace_);
   }
 
   void take_fits(Fiber& fiber) {
-    const auto answer = [this, &fiber](Trial& trial) {
-      if (giving_up_) return false;
-      questions_.push_back(&trial);
-      fiber.pause();
-      return !giving_up_;
-    };
     for (std::size_t i = queue_.next++; i < queue_.fits.size(); i = queue_.next++) {
-      Probe probe(queue_.objective, queue_.fits[i], answer);
-      queue_.optima[i] = minimise(probe, queue_.options, queue_.fits[i].seed);
+      const LocalFit& fit = queue_.fits[i];
+      std::optional<Transcript> transcript;
+      if (queue_.options.notebook != nullptr) transcript.emplace(*queue_.options.notebook, fit.page);
+      Probe probe(queue_.objective, fit, [&](Trial& trial) {
+        if (transcript && transcript->replay(trial)) return true;
+        if (!wait_for_answer(fiber, trial)) return false;
+        if (transcript) transcript->record(trial);
+        return true;
+      });
+      queue_.optima[i] = minimise(probe, queue_.options, fit.seed);
       if (!giving_up_) finished_.push_back(i);
     }
+  }
+
+  bool wait_for_answer(Fiber& fiber, Trial& trial) {
+    if (giving_up_) return false;
+    questions_.push_back(&trial);
+    fiber.pause();
+    return !giving_up_;
   }
 
   /// From the thread's own stack, since the listener may write files.

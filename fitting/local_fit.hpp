@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "fitting/notebook.hpp"
 #include "fitting/objective.hpp"
 
 namespace episweep::fitting {
@@ -67,6 +68,8 @@ struct LocalFit {
   /// For the methods that draw random numbers.
   std::uint64_t seed = 0;
   std::optional<Tether> tether = std::nullopt;
+  /// Its place in `LocalOptions::notebook`, if there is one.
+  Notebook::Page page = {};
 };
 
 /// The best point that a local fit saw, which lies within the ranges.
@@ -89,6 +92,8 @@ struct LocalOptions {
   bool parallel = true;
   /// Called as each fit ends, from any thread but never from two at once.
   std::function<void(std::size_t fit, const Optimum&)> on_done = {};
+  /// Where the fits find the answers of an earlier run, and leave their own. Not for tethered fits.
+  Notebook* notebook = nullptr;
 };
 
 /// Runs the fits side by side, so that their trials fill the kernel's lanes. No optimum depends on

@@ -36,8 +36,25 @@ struct Candidate {
   std::vector<double> place;
 };
 
+/// Scores one task's points, unless an earlier run has.
+std::vector<Score> noted_scores(const Objective& objective, const engine::Matrix& values,
+                                const Notebook::Page& page, Notebook* notebook) {
+  if (notebook == nullptr) return objective.scores(values, page.dataset);
+  std::vector<double> noted = notebook->read(page);
+  if (noted.empty()) {
+    for (const Score& score : objective.scores(values, page.dataset)) {
+      noted.insert(noted.end(), {score.violation, score.objective});
+    }
+    notebook->write(page, 0, noted);
+    notebook->pause();
+  }
+  std::vector<Score> scores(values.columns());
+  for (std::size_t i = 0; i < scores.size(); ++i) scores[i] = {noted.at(2 * i), noted.at(2 * i + 1)};
+  return scores;
+}
+
 std::vector<Candidate> screen(const Objective& objective, std::size_t size, std::uint64_t seed,
-                              std::uint32_t dataset) {
+                              std::uint32_t dataset, Notebook* notebook) {
   const ParameterSpace& space = objective.space();
   const engine::Sobol sobol(space.size(), seed);
   std::vector<Candidate> candidates(size);
@@ -53,7 +70,7 @@ std::vector<Candidate> screen(const Objective& objective, std::size_t size, std:
         values(i, point) = screened_value(space[i], places(i, point), by_magnitude);
       }
     }
-    const std::vector<Score> scores = objective.scores(values, dataset);
+    const std::vector<Score> scores = noted_scores(objective, values, {dataset, Notebook::Stage::screening, task}, notebook);
     for (std::size_t point = 0; point < screened_to_a_task; ++point) {
       candidates[first + point] = {scores[point], values.column(point), places.column(point)};
     }
@@ -96,11 +113,11 @@ std::vector<const Candidate*> spread_out(const std::vector<Candidate>& candidate
 }  // namespace
 
 std::vector<std::vector<double>> choose_starts(const Objective& objective, std::size_t count,
-                                               std::uint64_t seed, std::uint32_t dataset) {
+                                               std::uint64_t seed, std::uint32_t dataset, Notebook* notebook) {
   std::vector<std::vector<double>> starts{objective.space().start()};
   if (count == 1) return starts;
   const std::vector<Candidate> candidates =
-      screen(objective, screen_size(objective.space().size(), count), seed, dataset);
+      screen(objective, screen_size(objective.space().size(), count), seed, dataset, notebook);
   for (const Candidate* candidate : spread_out(candidates, count - 1)) {
     starts.push_back(candidate->values);
   }

@@ -11,12 +11,13 @@ namespace episweep::fitting {
 namespace {
 
 LocalOptions options_for_starts(const Objective& objective, const FitOptions& options,
-                                std::size_t starts) {
+                                std::size_t starts, Notebook* notebook) {
   return {.method = options.method,
           .polish = starts == 1,
           .max_evaluations = options.max_evaluations,
           // With several datasets, the threads are better spent on one each.
-          .parallel = objective.definition().problem.datasets == 1};
+          .parallel = objective.definition().problem.datasets == 1,
+          .notebook = notebook};
 }
 
 /// Runs the starts that the journal does not hold.
@@ -30,14 +31,16 @@ void run_starts(const Objective& objective, const FitOptions& options, const Sea
     if (done) continue;
     fits.push_back({.start = search.starts[start],
                     .dataset = search.dataset,
-                    .seed = engine::RandomStream(options.seed, start)()});
+                    .seed = engine::RandomStream(options.seed, start)(),
+                    .page = {search.dataset, Notebook::Stage::start, start}});
     start_of_fit.push_back(start);
   }
 
-  LocalOptions local = options_for_starts(objective, options, search.starts.size());
+  LocalOptions local = options_for_starts(objective, options, search.starts.size(), journal.notebook);
   if (journal.on_done) {
     local.on_done = [&](std::size_t fit, const Optimum& end) {
       journal.on_done(start_of_fit[fit], end);
+      if (journal.notebook != nullptr) journal.notebook->erase(fits[fit].page);
     };
   }
   std::vector<Optimum> ends = fit_locally(objective, fits, local);
@@ -47,16 +50,20 @@ void run_starts(const Objective& objective, const FitOptions& options, const Sea
 }
 
 /// Goes on from where the winner ended, and also tries other ways from where it began.
-void polish_winner(const Objective& objective, const FitOptions& options, Search& search) {
+void polish_winner(const Objective& objective, const FitOptions& options, Notebook* notebook, Search& search) {
   Optimum& winner = search.ends[search.winner];
   const bool settled =
       winner.outcome == Outcome::converged && is_smooth_fit(objective.definition());
   if (settled || winner.score.failed()) return;
 
-  const std::vector<LocalFit> fits{{winner.values, search.dataset},
-                                   {search.starts[search.winner], search.dataset}};
+  std::vector<LocalFit> fits;
+  for (const std::vector<double>& start : {winner.values, search.starts[search.winner]}) {
+    fits.push_back({.start = start,
+                    .dataset = search.dataset,
+                    .page = {search.dataset, Notebook::Stage::polish, fits.size()}});
+  }
   const std::vector<Optimum> ends =
-      fit_locally(objective, fits, options_for_starts(objective, options, 1));
+      fit_locally(objective, fits, options_for_starts(objective, options, 1, notebook));
   const std::size_t evaluations = winner.evaluations + ends[0].evaluations + ends[1].evaluations;
   // The first is at least as good as the winner, but for the solver's error.
   if (ends[0].score.violation <= winner.score.violation) winner = ends[0];
@@ -75,13 +82,18 @@ std::size_t start_count(const Objective& objective, const FitOptions& options) {
 
 Search search(const Objective& objective, const FitOptions& options, std::uint32_t dataset,
               const SearchJournal& journal) {
-  Search search{
-      .dataset = dataset,
-      .starts = choose_starts(objective, start_count(objective, options), options.seed, dataset)};
+  const FitProblem& problem = objective.definition();
+  if (!problem.goal && problem.observations_in(dataset) == 0) {
+    const std::vector<double> start = objective.space().start();
+    return {dataset, {start}, {{.values = start, .outcome = Outcome::no_data}}};
+  }
+  Search search{.dataset = dataset,
+                .starts = choose_starts(objective, start_count(objective, options), options.seed,
+                                        dataset, journal.notebook)};
   run_starts(objective, options, journal, search);
   search.winner = std::ranges::min_element(search.ends, {}, &Optimum::score) - search.ends.begin();
   if (options.method == Method::automatic && search.starts.size() > 1) {
-    polish_winner(objective, options, search);
+    polish_winner(objective, options, journal.notebook, search);
   }
   return search;
 }

@@ -41,6 +41,8 @@ struct SearchJournal {
   std::vector<std::optional<Optimum>> done = {};
   /// Called as each other start ends, from any thread but never from two at once.
   std::function<void(std::size_t start, const Optimum&)> on_done = {};
+  /// For the work that has not ended. Whoever keeps the finished search erases its pages.
+  Notebook* notebook = nullptr;
 };
 
 /// Screens the region with a Sobol sweep, runs local fits from the best spread-out points, and

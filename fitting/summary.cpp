@@ -32,7 +32,8 @@ FitSummary blank_summary(const Objective& objective, const Search& search, bool 
                      .covariance = engine::Matrix(size, size, no_number),
                      .correlation = engine::Matrix(size, size, no_number),
                      .starts = search.ends.size()};
-  const std::string reason = "the fit failed";
+  const std::string reason =
+      summary.outcome == Outcome::no_data ? "there are no data" : "the fit failed";
   for (const Axis& axis : objective.space().axes()) {
     summary.parameters.push_back({.name = axis.name(), .reason = reason});
   }

@@ -17,7 +17,7 @@ namespace {
 
 using fitting::Method;
 
-constexpr std::int64_t most_starts = 1'000'000;
+constexpr std::int64_t most_starts = 100'000;
 
 Setting fit_table(const Job& job) {
   Setting table = job.settings.table("fit");

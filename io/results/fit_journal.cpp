@@ -29,8 +29,6 @@ void enter_at(std::vector<std::optional<T>>& list, std::size_t index, T item) {
   list[index] = std::move(item);
 }
 
-}  // namespace
-
 std::string record_of_start(std::size_t start, const fitting::Optimum& end) {
   return pack(FitRecord::start, start) + pack_optimum(end);
 }
@@ -56,5 +54,67 @@ void restore_record(std::string_view record, fitting::FitJournal& journal) {
   const std::size_t dataset = search.dataset;
   enter_at(journal.searched, dataset, std::move(search));
 }
+
+std::string pack_pages(const fitting::Notebook::Pages& pages) {
+  std::string bytes;
+  for (const auto& [page, numbers] : pages) bytes += pack(page, numbers);
+  return bytes;
+}
+
+fitting::Notebook::Pages unpack_pages(std::string_view state) {
+  fitting::Notebook::Pages pages;
+  for (Unpacker bytes(state); !bytes.rest().empty();) {
+    fitting::Notebook::Page page{};
+    bytes.read(page);
+    bytes.read(pages[page]);
+  }
+  return pages;
+}
+
+}  // namespace
+
+ResumableFit::ResumableFit(Checkpoint& checkpoint)
+    : checkpoint_(checkpoint),
+      notebook_(unpack_pages(checkpoint.state().value_or("")), [this] { commit_if_due(); }) {
+  journal_.starts.notebook = &notebook_;
+  checkpoint.replay([&](std::string_view record) {
+    restore_record(record, journal_);
+    ++resumed_;
+  });
+}
+
+std::vector<fitting::Fit> ResumableFit::run(const fitting::Objective& objective,
+                                            const fitting::FitOptions& options,
+                                            const std::function<void()>& on_finished) {
+  journal_.starts.on_done = [&](std::size_t start, const fitting::Optimum& end) {
+    keep(record_of_start(start, end));
+    on_finished();
+  };
+  journal_.on_searched = [&](const fitting::Search& search) {
+    keep(record_of_search(search));
+    on_finished();
+  };
+  std::vector<fitting::Fit> fits;
+  const auto work = [&] {
+    fits = fit_datasets(objective, options, journal_);
+    // Writing the result is when a disk is most likely to fill.
+    commit();
+  };
+  checkpoint_.guard(work, [&] { commit(); });
+  return fits;
+}
+
+void ResumableFit::keep(const std::string& record) {
+  const std::scoped_lock lock(saving_);
+  checkpoint_.append(record);
+}
+
+void ResumableFit::commit_if_due() {
+  // While one thread saves, the others work on.
+  const std::unique_lock lock(saving_, std::try_to_lock);
+  if (lock && checkpoint_.due()) commit();
+}
+
+void ResumableFit::commit() { checkpoint_.commit(pack_pages(notebook_.pages())); }
 
 }  // namespace episweep::io

@@ -1,18 +1,43 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <mutex>
 #include <string>
-#include <string_view>
+#include <vector>
 
 #include "fitting/fit.hpp"
+#include "fitting/notebook.hpp"
+#include "io/results/checkpoint.hpp"
 
-// A fit's finished work, as the records of a checkpoint.
 namespace episweep::io {
 
-std::string record_of_start(std::size_t start, const fitting::Optimum& end);
-std::string record_of_search(const fitting::Search& search);
+/// A fit whose work survives a kill. Finished starts or groups are the checkpoint's records, and
+/// the notebook of those still running is its state.
+class ResumableFit {
+ public:
+  /// Takes up what the checkpoint holds. The checkpoint must outlive this.
+  explicit ResumableFit(Checkpoint& checkpoint);
 
-/// Enters either kind of record in the journal.
-void restore_record(std::string_view record, fitting::FitJournal& journal);
+  /// How many starts, or groups, an earlier run had finished.
+  std::size_t resumed() const { return resumed_; }
+
+  /// `fit_datasets`, saving as it goes and when it is interrupted. Calls `on_finished` as each
+  /// other start or group ends.
+  std::vector<fitting::Fit> run(const fitting::Objective& objective,
+                                const fitting::FitOptions& options,
+                                const std::function<void()>& on_finished);
+
+ private:
+  void keep(const std::string& record);
+  void commit_if_due();
+  void commit();
+
+  Checkpoint& checkpoint_;
+  std::mutex saving_;
+  fitting::Notebook notebook_;
+  fitting::FitJournal journal_;
+  std::size_t resumed_ = 0;
+};
 
 }  // namespace episweep::io
