@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "fitting/summary.hpp"
+#include "fitting/uncertainty/draws.hpp"
+#include "fitting/uncertainty/quantile.hpp"
+
+namespace episweep::fitting {
+
+/// A quantity's spread over the draws, at each of its times; one spread for a scalar output.
+struct Band {
+  std::string name;
+  std::vector<Spread> spreads;
+};
+
+/// An observed series, by ascending time.
+struct ObservationBand {
+  std::string name;
+  std::vector<double> times;
+  std::vector<double> observed;  ///< NaN where there are no data
+  /// Where the model's value lies, and where a new observation would, noise included.
+  std::vector<Spread> model;
+  std::vector<Spread> predicted;
+};
+
+struct Bands {
+  std::vector<Band> states;   ///< at the report times
+  std::vector<Band> outputs;  ///< in the problem's order
+  std::vector<ObservationBand> observations;
+  Failures failures;
+};
+
+struct BandOptions {
+  double level = interval_level;
+  std::uint64_t seed = 0;
+};
+
+/// Adds rows without data to an observation of one dataset, at its usual spacing, for as long as
+/// the time scale can answer them.
+void extend_observation(Observation& observation, const engine::TimeScale& time);
+
+/// Runs a problem with one dataset at every draw. Its observations go on to the end of its time.
+Bands predict(FitProblem fit, const Draws& draws, const BandOptions& options);
+
+}  // namespace episweep::fitting

@@ -1,0 +1,95 @@
+#include "fitting/uncertainty/bootstrap.hpp"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "engine/sweep/threads.hpp"
+#include "fitting/uncertainty/noise.hpp"
+#include "fitting/uncertainty/streams.hpp"
+
+namespace episweep::fitting {
+namespace {
+
+/// How much simulated data to hold at once. Each such share costs a compilation.
+constexpr std::size_t most_simulated_values = std::size_t{1} << 22;
+
+/// The problem with a simulated dataset for each of the replicates.
+FitProblem with_simulated_data(const FitProblem& fit, const BestFit& best, std::uint64_t seed,
+                               std::span<const std::size_t> replicates) {
+  FitProblem simulated = fit;
+  simulated.problem.datasets = replicates.size();
+  const double scale = best.likelihood.estimate_scale(best.summary.loss);
+  for (std::size_t series = 0; series < fit.observations.size(); ++series) {
+    const Observation& real = fit.observations[series];
+    const FittedSeries& fitted = best.summary.series[series];
+    const double noise = is_likelihood(real.loss) ? fitted.noise : scale;
+    Observation& made = simulated.observations[series];
+    made.values.assign(real.rows() * replicates.size(), no_number);
+    for (std::size_t copy = 1; copy < replicates.size(); ++copy) {
+      made.weights.insert(made.weights.end(), real.weights.begin(), real.weights.end());
+    }
+    engine::parallel_for(replicates.size(), [&](std::size_t dataset) {
+      auto random = stream_for(Purpose::replicate, seed, replicates[dataset], series);
+      for (std::size_t row = 0; row < real.rows(); ++row) {
+        if (real.weight(0, row) == 0) continue;
+        made.values[dataset * real.rows() + row] =
+            simulate_observation(real.loss, fitted.fitted[row], noise, real.weight(0, row), random);
+      }
+    });
+    simulated.problem.series[series] = to_series(made);
+  }
+  return simulated;
+}
+
+Replicates gather_replicates(const FitProblem& fit, const BestFit& best,
+                             std::span<const Optimum> refits) {
+  Replicates all{{.values = {best.optimum().values.size(), refits.size(), no_number}}};
+  for (std::size_t replicate = 0; replicate < refits.size(); ++replicate) {
+    const Optimum& refit = refits[replicate];
+    const bool usable = refit.outcome != Outcome::failed && refit.outcome != Outcome::infeasible;
+    const double loss = usable ? refit.score.objective - fit.penalty(refit.values) : no_number;
+    all.outcomes.push_back(refit.outcome);
+    all.loss.push_back(loss);
+    if (best.likelihood.has_unknown_scale()) {
+      all.noise_scale.push_back(best.likelihood.estimate_scale(loss));
+    }
+    for (std::size_t i = 0; usable && i < refit.values.size(); ++i) {
+      all.values(i, replicate) = refit.values[i];
+    }
+  }
+  return all;
+}
+
+}  // namespace
+
+Replicates bootstrap(const FitProblem& fit, const BestFit& best, const BootstrapOptions& options,
+                     const SearchJournal& journal) {
+  std::vector<Optimum> refits(options.replicates);
+  std::vector<std::size_t> missing;
+  for (std::size_t replicate = 0; replicate < options.replicates; ++replicate) {
+    const auto done = replicate < journal.done.size() ? journal.done[replicate] : std::nullopt;
+    if (done) refits[replicate] = *done;
+    if (!done) missing.push_back(replicate);
+  }
+
+  std::size_t rows = 1;
+  for (const Observation& observation : fit.observations) rows += observation.rows();
+  const std::size_t at_once = std::max<std::size_t>(most_simulated_values / rows, 1);
+  for (std::size_t first = 0; first < missing.size(); first += at_once) {
+    const auto share = std::span(missing).subspan(first, std::min(at_once, missing.size() - first));
+    const Objective objective(with_simulated_data(fit, best, options.seed, share));
+    std::vector<LocalFit> fits;
+    for (std::uint32_t dataset = 0; dataset < share.size(); ++dataset) {
+      fits.push_back({.start = best.optimum().values, .dataset = dataset});
+    }
+    const auto keep = [&](std::size_t dataset, const Optimum& refit) {
+      refits[share[dataset]] = refit;
+      if (journal.on_done) journal.on_done(share[dataset], refit);
+    };
+    fit_locally(objective, fits, {.on_done = keep});
+  }
+  return gather_replicates(fit, best, refits);
+}
+
+}  // namespace episweep::fitting

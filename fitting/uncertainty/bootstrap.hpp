@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "fitting/uncertainty/best_fit.hpp"
+#include "fitting/uncertainty/draws.hpp"
+
+namespace episweep::fitting {
+
+struct BootstrapOptions {
+  std::size_t replicates = 1000;
+  std::uint64_t seed = 0;
+};
+
+struct Replicates : Draws {
+  std::vector<Outcome> outcomes = {};
+};
+
+/// The parametric bootstrap: simulates data from the fitted model and its noise, and refits each
+/// set from the optimum. `fit` has one dataset. A replicate depends on the seed and its number
+/// alone, and those in the journal are not made again.
+Replicates bootstrap(const FitProblem& fit, const BestFit& best, const BootstrapOptions& options,
+                     const SearchJournal& journal = {});
+
+}  // namespace episweep::fitting

@@ -1,0 +1,69 @@
+#include "fitting/uncertainty/draws.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
+#include "engine/sweep/threads.hpp"
+#include "fitting/lazy_kernel.hpp"
+
+namespace episweep::fitting {
+namespace {
+
+constexpr std::size_t draws_to_a_batch = 64;
+
+void paste_columns(const engine::Matrix& part, std::size_t first, engine::Matrix& whole) {
+  for (std::size_t row = 0; row < whole.rows(); ++row) {
+    std::ranges::copy(part.row(row), whole.row(row).subspan(first).begin());
+  }
+}
+
+}  // namespace
+
+Evaluated evaluate_draws(const engine::Problem& problem, const engine::AnalysisSettings& analysis,
+                         const engine::Matrix& values, engine::Request wanted) {
+  const std::size_t draws = values.columns();
+  std::size_t rows = 0;
+  for (const engine::Series& series : problem.series) rows += series.rows.size();
+  const std::size_t cells = problem.model.states.size() * problem.report.size();
+  Evaluated all{{.outputs = {problem.output_row(problem.outputs.size()), draws},
+                 .predictions = {wanted.predictions ? rows : 0, draws},
+                 .trajectory = {wanted.trajectory ? cells : 0, draws}}};
+
+  wanted.inputs = problem.model.free_parameters();
+  wanted.expected_points = static_cast<double>(draws);
+  const LazyKernel kernel(problem, std::move(wanted), analysis);
+  std::vector<Failures> failures((draws + draws_to_a_batch - 1) / draws_to_a_batch);
+  engine::parallel_for(failures.size(), [&](std::size_t batch) {
+    const std::size_t first = batch * draws_to_a_batch;
+    engine::Points points{{values.rows(), std::min(draws_to_a_batch, draws - first)}};
+    for (std::size_t i = 0; i < values.rows(); ++i) {
+      std::ranges::copy(values.row(i).subspan(first, points.size()), points.values.row(i).begin());
+    }
+    engine::Results results;
+    kernel.evaluate(points, results);
+    failures[batch].add(points, results);
+    paste_columns(results.outputs, first, all.outputs);
+    paste_columns(results.predictions, first, all.predictions);
+    paste_columns(results.trajectory, first, all.trajectory);
+  });
+  for (const Failures& some : failures) all.failures.merge(some);
+  return all;
+}
+
+OutputDraws scalar_outputs_at(const FitProblem& fit, const engine::Matrix& values) {
+  engine::Problem problem = fit.problem;
+  problem.series.clear();
+  problem.report.clear();  // which leaves a series no rows
+  OutputDraws outputs;
+  for (const engine::Output& output : problem.outputs) {
+    if (output.kind != engine::Output::Kind::series) outputs.names.push_back(output.name);
+  }
+  if (outputs.names.empty()) return outputs;
+  Evaluated evaluated = evaluate_draws(problem, fit.analysis, values);
+  outputs.values = std::move(evaluated.outputs);
+  outputs.failures = std::move(evaluated.failures);
+  return outputs;
+}
+
+}  // namespace episweep::fitting

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fitting/uncertainty/best_fit.hpp"
+#include "fitting/uncertainty/profile_walk.hpp"
+
+namespace episweep::fitting {
+
+struct ProfileOptions {
+  double level = interval_level;
+  std::vector<std::size_t> parameters = {};  ///< places among the free ones
+  std::vector<std::size_t> outputs = {};     ///< scalar ones
+  /// Told how many more intervals are done; from any thread.
+  std::function<void(std::size_t)> on_progress = {};
+};
+
+/// One end of an interval.
+struct Limit {
+  double value = no_number;
+  LimitKind kind = LimitKind::failed;
+  /// The other parameters that lie on a bound there. With wider ranges the end might lie further.
+  std::vector<std::size_t> held_by = {};
+};
+
+/// The likelihood along one parameter or output, with all else refitted.
+struct Profile {
+  std::string name;
+  double estimate = no_number;
+  Limit lower = {};
+  Limit upper = {};
+  /// Whether the data rule out some values between the ends, which then belong to separate optima.
+  bool has_gap = false;
+  /// The curve, by ascending value; empty for an output that cannot be profiled.
+  std::vector<double> values = {};
+  std::vector<double> deviances = {};
+};
+
+/// The profiles of one dataset.
+struct Profiles {
+  /// Why there are none; empty otherwise.
+  std::string failure = {};
+  double loss = no_number;
+  double threshold = no_number;
+  std::vector<double> optimum = {};
+  /// The fit's loss, when a profile found a better optimum and all began again from there.
+  std::optional<double> first_loss = std::nullopt;
+  std::vector<Profile> parameters = {};
+  std::vector<Profile> outputs = {};
+};
+
+/// Profiles the datasets that the searches fitted, all side by side. A dataset that fails does not
+/// stop the rest.
+std::vector<Profiles> profile(const Objective& objective, std::vector<Search> searches,
+                              const ProfileOptions& options);
+
+}  // namespace episweep::fitting

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "engine/matrix.hpp"
+#include "engine/sweep/random.hpp"
+
+namespace episweep::fitting {
+
+/// Proposes moves for a Markov chain, from an archive of points that the population has visited.
+///
+/// Half are jumps by a multiple of the difference between two archived points (ter Braak and
+/// Vrugt's DE-MC(Z)), which take on the posterior's shape and can cross between its modes. The rest
+/// are fresh draws from a Student distribution fitted to the archive, which forget the past at once
+/// where the posterior is roughly normal.
+class Proposal {
+ public:
+  /// `archive` is [point, coordinate], with at least two points.
+  explicit Proposal(engine::Matrix archive);
+
+  /// Writes a candidate, and gives log q(from | to) − log q(to | from).
+  double propose(std::span<const double> from, std::span<double> to,
+                 engine::RandomStream& random) const;
+
+ private:
+  void jump(std::span<const double> from, std::span<double> to, engine::RandomStream& random) const;
+  void draw_afresh(std::span<double> to, engine::RandomStream& random) const;
+  double log_student_density(std::span<const double> point) const;
+
+  engine::Matrix archive_;
+  std::vector<double> centre_;
+  /// The archive's principal axes, one to a row, and its standard deviation along each.
+  engine::Matrix axes_;
+  std::vector<double> lengths_;
+};
+
+}  // namespace episweep::fitting

@@ -1,0 +1,137 @@
+#include "fitting/uncertainty/sensitivity.hpp"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "engine/error.hpp"
+#include "engine/sweep/sobol.hpp"
+#include "engine/sweep/stop.hpp"
+#include "engine/sweep/threads.hpp"
+#include "fitting/lazy_kernel.hpp"
+#include "fitting/parameter_space.hpp"
+
+namespace episweep::fitting {
+namespace {
+
+/// The bootstrap resamples runs of the Sobol sequence, not single points. Each run is spread evenly
+/// itself, so the intervals keep much of what the sequence gains over random points.
+constexpr std::uint64_t most_blocks = 128;
+constexpr std::uint64_t base_points_to_a_batch = 64;
+
+void require_a_question(const engine::Problem& problem, const ParameterSpace& space) {
+  if (space.size() == 0) {
+    throw engine::InputError(
+        "no parameter varies; give some a range in [parameters], as in beta = { range = [1, 3] }");
+  }
+  if (problem.outputs.empty() && problem.series.empty()) {
+    throw engine::InputError(
+        "there is nothing to measure; add [outputs], as in peak = { max = \"I\" }");
+  }
+  for (const Axis& axis : space.axes()) {
+    if (axis.is_bounded()) continue;
+    throw engine::InputError("'" + axis.name() +
+                             "' has an open range, which cannot be sampled evenly; give it two "
+                             "finite ends, or fix it with --set");
+  }
+}
+
+/// Saltelli's scheme. A point of the Sobol sequence gives two parameter sets, A and B.
+class PickAndFreeze {
+ public:
+  PickAndFreeze(const FitProblem& fit, const ParameterSpace& space,
+                const SensitivityOptions& options)
+      : space_(space),
+        sobol_(2 * space.size(), options.seed),
+        kernel_(fit.problem,
+                {.inputs = fit.inputs(),
+                 .expected_points = static_cast<double>(options.points * variants())},
+                fit.analysis) {}
+
+  /// A, B, and A with each parameter in turn from B.
+  std::size_t variants() const { return space_.size() + 2; }
+
+  /// `sums` are by row of the outputs, with the loss last.
+  void add(std::uint64_t first, std::size_t count, std::span<VarianceSums* const> sums,
+           Failures& failures) const {
+    const engine::Points points = variants_of(first, count);
+    engine::Results results;
+    kernel_.evaluate(points, results);
+    failures.add(points, results);
+    for (std::size_t row = 0; row < sums.size(); ++row) {
+      const std::span<const double> values =
+          row < results.outputs.rows() ? results.outputs.row(row) : std::span(results.loss);
+      for (std::size_t point = 0; point < count; ++point) {
+        sums[row]->add(values.subspan(point * variants(), variants()));
+      }
+    }
+  }
+
+ private:
+  engine::Points variants_of(std::uint64_t first, std::size_t count) const {
+    const engine::Matrix unit = sobol_.points(first, count);
+    engine::Points points{{space_.size(), count * variants()}};
+    for (std::size_t i = 0; i < space_.size(); ++i) {
+      for (std::size_t point = 0; point < count; ++point) {
+        const auto values = points.values.row(i).subspan(point * variants(), variants());
+        std::ranges::fill(values, space_[i].spread(unit(i, point)));
+        values[1] = values[i + 2] = space_[i].spread(unit(space_.size() + i, point));
+      }
+    }
+    return points;
+  }
+
+  const ParameterSpace& space_;
+  engine::Sobol sobol_;
+  LazyKernel kernel_;
+};
+
+std::vector<OutputSensitivity> shares_by_output(const engine::Problem& problem,
+                                                std::span<const VarianceShares> rows) {
+  std::vector<OutputSensitivity> outputs;
+  for (const engine::Output& output : problem.outputs) {
+    const auto own = rows.first(problem.length_of(output));
+    outputs.push_back(
+        {output.name, output.kind == engine::Output::Kind::series, {own.begin(), own.end()}});
+    rows = rows.subspan(own.size());
+  }
+  if (!rows.empty()) outputs.push_back({"loss", false, {rows.front()}});
+  return outputs;
+}
+
+}  // namespace
+
+Sensitivity sobol_indices(const FitProblem& fit, const SensitivityOptions& options) {
+  const engine::Problem& problem = fit.problem;
+  const ParameterSpace space(problem.model);
+  require_a_question(problem, space);
+  const PickAndFreeze scheme(fit, space, options);
+
+  const std::size_t rows = problem.output_row(problem.outputs.size()) + !problem.series.empty();
+  const std::size_t blocks = std::min(options.points, most_blocks);
+  std::vector sums(rows, std::vector(blocks, VarianceSums(space.size())));
+  std::vector<Failures> failures(blocks);
+  engine::parallel_for(blocks, [&](std::size_t block) {
+    std::vector<VarianceSums*> own;
+    for (std::vector<VarianceSums>& row : sums) own.push_back(&row[block]);
+    const std::uint64_t end = options.points * (block + 1) / blocks;
+    for (std::uint64_t first = options.points * block / blocks; first < end;) {
+      engine::throw_if_stopped();
+      const std::size_t count = std::min(base_points_to_a_batch, end - first);
+      scheme.add(first, count, own, failures[block]);
+      if (options.on_progress) options.on_progress(count);
+      first += count;
+    }
+  });
+
+  std::vector<VarianceShares> shares(rows);
+  engine::parallel_for(rows, [&](std::size_t row) {
+    shares[row] = variance_shares(sums[row], options.level, options.seed);
+  });
+  Sensitivity result{.evaluations = options.points * scheme.variants(),
+                     .outputs = shares_by_output(problem, shares)};
+  for (const Failures& some : failures) result.failures.merge(some);
+  return result;
+}
+
+}  // namespace episweep::fitting
