@@ -1,13 +1,9 @@
 #include "fitting/uncertainty/bands.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
-#include <functional>
 #include <numeric>
-#include <optional>
 #include <span>
-#include <utility>
 
 #include "engine/error.hpp"
 #include "engine/sweep/threads.hpp"
@@ -17,41 +13,8 @@
 namespace episweep::fitting {
 namespace {
 
-constexpr std::size_t most_added_rows = 100'000;
 /// All draws of every band are held at once: 4 GB.
 constexpr double most_band_values = 5e8;
-
-/// The median gap between the distinct times; nothing for a single time.
-std::optional<double> usual_spacing(std::vector<double> times) {
-  std::sort(times.begin(), times.end());
-  std::vector<double> gaps;
-  for (std::size_t i = 1; i < times.size(); ++i) {
-    if (times[i] > times[i - 1]) gaps.push_back(times[i] - times[i - 1]);
-  }
-  if (gaps.empty()) return std::nullopt;
-  std::sort(gaps.begin(), gaps.end());
-  return gaps[(gaps.size() - 1) / 2];
-}
-
-/// The first point of the scale from `time` on; one that `time` misses by `slack` counts.
-std::optional<double> next_point(const engine::TimeScale& scale, double time, double slack) {
-  const auto piece = std::ranges::lower_bound(scale.pieces, time - slack, {}, &engine::Piece::to);
-  if (piece == scale.pieces.end()) return std::nullopt;
-  return std::clamp(time, piece->from, piece->to);
-}
-
-/// The window with rounding errors mended; nothing when the scale cannot answer it.
-std::optional<engine::Window> window_on_scale(engine::Window window, engine::Reading reading,
-                                              const engine::TimeScale& scale, double slack) {
-  const auto first = next_point(scale, window.from, slack);
-  const auto last = next_point(scale, window.to, slack);
-  if (!first || !last) return std::nullopt;
-  if (std::abs(*first - window.from) <= slack) window.from = *first;
-  if (std::abs(*last - window.to) <= slack) window.to = *last;
-  const bool holds_a_point =
-      reading == engine::Reading::value ? *first == window.from : *first < window.to;
-  return holds_a_point ? std::optional(window) : std::nullopt;
-}
 
 /// The problem without losses, which a scenario need not suit, and with each series' noise as an
 /// output after the others.
@@ -115,28 +78,7 @@ ObservationBand observation_band(const Observation& observation, const engine::M
 
 }  // namespace
 
-void extend_observation(Observation& observation, const engine::TimeScale& time) {
-  const std::optional<double> step = usual_spacing(observation.times);
-  if (!step) return;
-  const auto last = std::ranges::max_element(observation.times) - observation.times.begin();
-  const double last_time = observation.times[last];
-  const engine::Window last_window = observation.windows[last];
-  const double slack = 1e-7 * *step;
-  for (std::size_t i = 1; i <= most_added_rows; ++i) {
-    const double shift = static_cast<double>(i) * *step;
-    if (last_window.to + shift > time.end() + slack) break;
-    const auto window = window_on_scale({last_window.from + shift, last_window.to + shift},
-                                        observation.reading, time, slack);
-    if (!window) continue;
-    observation.times.push_back(last_time + shift);
-    observation.windows.push_back(*window);
-    observation.values.push_back(no_number);
-    if (!observation.weights.empty()) observation.weights.push_back(1);
-  }
-}
-
-Bands predict(FitProblem fit, const Draws& draws, const BandOptions& options) {
-  for (Observation& one : fit.observations) extend_observation(one, fit.problem.time);
+Bands predict(const FitProblem& fit, const Draws& draws, const BandOptions& options) {
   const engine::Problem problem = predicted_problem(fit);
   require_room(problem, draws.size());
   const std::size_t times = problem.report.size();

@@ -38,11 +38,7 @@ struct BandOptions {
   std::uint64_t seed = 0;
 };
 
-/// Adds rows without data to an observation of one dataset, at its usual spacing, for as long as
-/// the time scale can answer them.
-void extend_observation(Observation& observation, const engine::TimeScale& time);
-
-/// Runs a problem with one dataset at every draw. Its observations go on to the end of its time.
-Bands predict(FitProblem fit, const Draws& draws, const BandOptions& options);
+/// Runs a problem with one dataset at every draw.
+Bands predict(const FitProblem& fit, const Draws& draws, const BandOptions& options);
 
 }  // namespace episweep::fitting

@@ -1,6 +1,7 @@
 #include "fitting/uncertainty/bootstrap.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <span>
 #include <utility>
 
@@ -47,7 +48,7 @@ Replicates gather_replicates(const FitProblem& fit, const BestFit& best,
   Replicates all{{.values = {best.optimum().values.size(), refits.size(), no_number}}};
   for (std::size_t replicate = 0; replicate < refits.size(); ++replicate) {
     const Optimum& refit = refits[replicate];
-    const bool usable = refit.outcome != Outcome::failed && refit.outcome != Outcome::infeasible;
+    const bool usable = refit.outcome < Outcome::infeasible;
     const double loss = usable ? refit.score.objective - fit.penalty(refit.values) : no_number;
     all.outcomes.push_back(refit.outcome);
     all.loss.push_back(loss);
@@ -62,6 +63,10 @@ Replicates gather_replicates(const FitProblem& fit, const BestFit& best,
 }
 
 }  // namespace
+
+std::size_t Replicates::failed() const {
+  return std::ranges::count_if(loss, [](double value) { return std::isnan(value); });
+}
 
 Replicates bootstrap(const FitProblem& fit, const BestFit& best, const BootstrapOptions& options,
                      const SearchJournal& journal) {

@@ -16,6 +16,8 @@ struct BootstrapOptions {
 
 struct Replicates : Draws {
   std::vector<Outcome> outcomes = {};
+
+  std::size_t failed() const;
 };
 
 /// The parametric bootstrap: simulates data from the fitted model and its noise, and refits each

@@ -180,6 +180,12 @@ void ResultWriter::dimension(const std::string& path, std::span<const double> co
   parts_->mark_as_scale(path, itself.front());
 }
 
+void ResultWriter::dimension(const std::string& path, std::span<const std::int64_t> coordinates) {
+  const Dimensions itself = parts_->declare(path, coordinates.size());
+  write(path, coordinates, itself);
+  parts_->mark_as_scale(path, itself.front());
+}
+
 void ResultWriter::dimension(const std::string& path, std::span<const std::string> labels) {
   const Dimensions itself = parts_->declare(path, labels.size());
   write(path, labels, itself);

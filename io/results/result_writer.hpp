@@ -36,6 +36,7 @@ class ResultWriter {
   /// "group" is already there when the job has groups.
   void dimension(const std::string& path, std::uint64_t size);
   void dimension(const std::string& path, std::span<const double> coordinates);
+  void dimension(const std::string& path, std::span<const std::int64_t> coordinates);
   void dimension(const std::string& path, std::span<const std::string> labels);
 
   void write(const std::string& path, std::span<const double> values, const Dimensions& dimensions);

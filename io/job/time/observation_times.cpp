@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/job/time/time_points.hpp"
 
@@ -44,6 +45,18 @@ std::string objection_to_window(const engine::TimeScale& scale, Reading reading,
   return "";
 }
 
+/// The median gap between the distinct times; nothing for a single time.
+std::optional<double> usual_spacing(std::vector<double> times) {
+  std::ranges::sort(times);
+  std::vector<double> gaps;
+  for (std::size_t i = 1; i < times.size(); ++i) {
+    if (times[i] > times[i - 1]) gaps.push_back(tidy_time(times[i] - times[i - 1], times[i]));
+  }
+  if (gaps.empty()) return std::nullopt;
+  std::ranges::sort(gaps);
+  return gaps[(gaps.size() - 1) / 2];
+}
+
 }  // namespace
 
 std::optional<double> last_time_observed(const Job& job) {
@@ -73,6 +86,25 @@ void place_observations(Job& job) {
       job.settings.at("observe").one_or_more().at(i).fail(fmt::format(
           "the observation of '{}' at t = {}{} {}", observation.name, time, date, objection));
     }
+  }
+}
+
+void extend_observation(fitting::Observation& observation, const engine::TimeScale& scale) {
+  constexpr double most_added_rows = 100'000;
+  const std::optional<double> step = usual_spacing(observation.times);
+  if (!step) return;
+  const auto last = std::ranges::max_element(observation.times) - observation.times.begin();
+  const double time = observation.times[last];
+  const engine::Window model = observation.windows[last];
+  const double rows = std::min(lattice_steps_to(model.to, *step, scale.end()), most_added_rows);
+  for (int k = 1; k <= rows; ++k) {
+    const auto later = [&](double t) { return snap_time(scale.pieces, lattice_point(t, *step, k)); };
+    const engine::Window window{later(model.from), later(model.to)};
+    if (!objection_to_window(scale, observation.reading, window).empty()) continue;
+    observation.times.push_back(later(time));
+    observation.windows.push_back(window);
+    observation.values.push_back(std::nan(""));
+    if (!observation.weights.empty()) observation.weights.push_back(1);
   }
 }
 

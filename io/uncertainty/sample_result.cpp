@@ -1,0 +1,156 @@
+#include "io/uncertainty/sample_result.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "engine/sweep/threads.hpp"
+#include "fitting/uncertainty/convergence.hpp"
+#include "io/results/packing.hpp"
+#include "io/uncertainty/draws_summary.hpp"
+
+namespace episweep::io {
+namespace {
+
+using fitting::Convergence;
+
+struct Marginal {
+  fitting::Spread spread;
+  Convergence convergence;
+};
+
+std::vector<Marginal> marginals_of(const engine::Matrix& values, std::size_t chains, double level) {
+  std::vector<Marginal> marginals(values.rows());
+  engine::parallel_for(values.rows(), [&](std::size_t i) {
+    engine::Matrix by_chain(chains, values.columns() / chains);
+    std::ranges::copy(values.row(i), &by_chain(0, 0));
+    marginals[i] = {fitting::spread_of(values.row(i), level), fitting::convergence_of(by_chain)};
+  });
+  return marginals;
+}
+
+StudyJson marginals_json(std::span<const std::string> names, std::span<const Marginal> marginals) {
+  StudyJson all = StudyJson::object();
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    const auto& [r_hat, ess_bulk, ess_tail] = marginals[i].convergence;
+    StudyJson& json = all[names[i]] = spread_as_json(marginals[i].spread);
+    json.update({{"r_hat", r_hat}, {"ess_bulk", ess_bulk}, {"ess_tail", ess_tail}});
+  }
+  return all;
+}
+
+void add_unconverged(const std::string& name, const Convergence& convergence,
+                     std::vector<std::string>& list) {
+  if (convergence.is_adequate()) return;
+  list.push_back(fmt::format("{} (R-hat {:.3f}, effective size {:.0f})", name, convergence.r_hat,
+                             std::min(convergence.ess_bulk, convergence.ess_tail)));
+}
+
+std::vector<std::string> doubts_about_chains(const fitting::BestFit& best,
+                                             const fitting::Posterior& posterior,
+                                             std::span<const std::string> unconverged) {
+  std::vector<std::string> warnings;
+  if (!unconverged.empty()) {
+    warnings.push_back(fmt::format(
+        "the chains have not converged, so do not trust these figures: {}. R-hat should be at most "
+        "{} and the effective size at least {}; raise --warmup, --draws or --thin, or give priors "
+        "to what the data leave open",
+        fmt::join(unconverged, ", "), Convergence::greatest_r_hat, Convergence::least_ess));
+  }
+  if (posterior.failed > 0) {
+    warnings.push_back(fmt::format("the model failed at {} proposals, which count as impossible",
+                                   describe_share(posterior.failed, posterior.proposals)));
+  }
+  for (const std::string& sentence : describe_unidentifiable(best.summary)) {
+    warnings.push_back(sentence + ", so there the posterior only reflects the priors and the ranges");
+  }
+  return warnings;
+}
+
+/// ArviZ takes each group as a dataset of its own.
+void declare_chains(ResultWriter& file, const std::string& group, const fitting::Posterior& posterior) {
+  const auto declare = [&](const char* name, std::size_t size) {
+    std::vector<std::int64_t> indices(size);
+    std::iota(indices.begin(), indices.end(), 0);
+    file.dimension(group + name, indices);
+  };
+  declare("/chain", posterior.chains);
+  declare("/draw", posterior.size() / posterior.chains);
+}
+
+void write_posterior(ResultWriter& file, std::span<const std::string> names,
+                     const fitting::Posterior& posterior, const fitting::OutputDraws& outputs) {
+  const ResultWriter::Dimensions by_draw{"chain", "draw"};
+  declare_chains(file, "posterior", posterior);
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    file.write(posterior_path(names[i]), posterior.values.row(i), by_draw);
+  }
+  for (std::size_t i = 0; i < outputs.names.size(); ++i) {
+    file.write(posterior_path(outputs.names[i]), outputs.values.row(i), by_draw);
+  }
+  declare_chains(file, "sample_stats", posterior);
+  file.write("sample_stats/lp", posterior.log_density, by_draw);
+  file.write("sample_stats/loss", posterior.loss, by_draw);
+  if (posterior.noise_scale.empty()) return;
+  file.write("sample_stats/noise_scale", posterior.noise_scale, by_draw);
+}
+
+}  // namespace
+
+StudyResult sample_result(const fitting::FitProblem& fit, const fitting::BestFit& best, double level,
+                          fitting::Posterior posterior) {
+  std::vector<std::string> names = free_names(fit.problem.model);
+  fitting::OutputDraws outputs = scalar_outputs_at(fit, posterior.values);
+  const auto of_parameters = marginals_of(posterior.values, posterior.chains, level);
+  const auto of_outputs = marginals_of(outputs.values, posterior.chains, level);
+
+  std::vector<std::string> unconverged;
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    add_unconverged(names[i], of_parameters[i].convergence, unconverged);
+  }
+  for (std::size_t i = 0; i < outputs.names.size(); ++i) {
+    const Convergence& convergence = of_outputs[i].convergence;
+    if (!std::isnan(convergence.r_hat)) add_unconverged(outputs.names[i], convergence, unconverged);
+  }
+  std::vector<std::string> warnings = doubts_about_chains(best, posterior, unconverged);
+  add_output_failures(outputs, posterior.size(), names, warnings);
+
+  StudyJson summary{
+      {"level", level},
+      {"chains", posterior.chains},
+      {"draws", posterior.size() / posterior.chains},
+      {"thin", posterior.thin},
+      {"acceptance", static_cast<double>(posterior.accepted) / static_cast<double>(posterior.proposals)},
+      {"failed", posterior.failed},
+      {"converged", unconverged.empty()},
+      {"parameters", marginals_json(names, of_parameters)},
+      {"outputs", marginals_json(outputs.names, of_outputs)},
+      {"warnings", warnings}};
+  return {std::move(summary),
+          [names = std::move(names), all = std::move(posterior), outputs = std::move(outputs)](
+              ResultWriter& file) { write_posterior(file, names, all, outputs); }};
+}
+
+std::string posterior_path(const std::string& name) {
+  return path_in("posterior", name == "chain" || name == "draw" ? name + "'" : name);
+}
+
+std::string record_of_generation(const fitting::Generation& generation) {
+  return pack(generation.positions, generation.log_density, generation.accepted, generation.failed);
+}
+
+fitting::Generation generation_of_record(std::string_view record) {
+  fitting::Generation generation;
+  Unpacker(record).read(generation.positions, generation.log_density, generation.accepted,
+                        generation.failed);
+  return generation;
+}
+
+}  // namespace episweep::io
