@@ -7,7 +7,6 @@
 #include "cli/support/options.hpp"
 #include "cli/support/progress.hpp"
 #include "cli/support/study_run.hpp"
-#include "io/job/fit_section.hpp"
 #include "io/job/model/sections.hpp"
 #include "io/job/time/observation_times.hpp"
 #include "io/uncertainty/bands_result.hpp"
@@ -27,11 +26,11 @@ io::Job load_scenario(const Arguments& arguments) {
 }
 
 /// From the job as it is written: a scenario must not change what the data said.
-io::StoredDraws draw_from_posterior(const Arguments& arguments, std::size_t group, std::uint64_t seed) {
+io::StoredDraws draw_from_posterior(const Arguments& arguments, std::size_t group) {
   const io::Job job = io::load_job(arguments.all("JOB").at(0));
   const GroupFit fit(job, group);
   const fitting::BestFit best = fit.fit();
-  const fitting::SamplerOptions options{.seed = seed};
+  const fitting::SamplerOptions options{.seed = chosen_seed(arguments, fit.seed())};
   Progress progress("draws", options.warmup + options.draws);
   const fitting::Posterior posterior = sample_posterior(
       fit.objective(), best, options, {.on_done = [&](const auto&) { progress.advance(); }});
@@ -46,7 +45,7 @@ void run_predict(const Arguments& arguments) {
   constexpr std::int64_t usual_draws = 4000;
   const io::Job job = load_scenario(arguments);
   const std::size_t most_draws = arguments.integer("--draws", 2, 100'000'000).value_or(usual_draws);
-  const fitting::BandOptions options{chosen_level(arguments), chosen_seed(arguments, io::read_fit_seed(job))};
+  const fitting::BandOptions options{chosen_level(arguments), chosen_seed(arguments, 0)};
   std::optional<io::StoredDraws> stored;
   if (const auto file = arguments.text("--from")) stored = io::read_draws(*file);
   std::optional<std::string> group_name = arguments.text("--group");
@@ -56,7 +55,7 @@ void run_predict(const Arguments& arguments) {
   fitting::FitProblem problem = io::problem_of_group(job, group);
   for (fitting::Observation& one : problem.observations) io::extend_observation(one, job.problem.time);
   StudyRun(arguments, job, "predict", options.seed, group).run([&] {
-    const io::StoredDraws source = stored ? *std::move(stored) : draw_from_posterior(arguments, group, options.seed);
+    const io::StoredDraws source = stored ? *std::move(stored) : draw_from_posterior(arguments, group);
     const fitting::Draws draws = io::draws_for_job(source, job, most_draws);
     const std::string scenario = io::describe_scenario(source, job);
     if (!scenario.empty()) note("changed since the draws were made:\n" + scenario);

@@ -1,7 +1,6 @@
 #include "cli/support/options.hpp"
 #include "cli/support/progress.hpp"
 #include "cli/support/study_run.hpp"
-#include "io/job/model/sections.hpp"
 #include "io/uncertainty/sensitivity_result.hpp"
 
 namespace episweep::cli {

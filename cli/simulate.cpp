@@ -26,11 +26,7 @@ std::size_t simulated_group(const Arguments& arguments, const io::Job& job) {
       note(fmt::format("simulating '{}'; choose another with --group", job.groups.front()));
     return 0;
   }
-  const auto found = std::ranges::find(job.groups, *name);
-  if (found != job.groups.end()) return found - job.groups.begin();
-  throw engine::InputError(fmt::format(
-      "--group: the data has no group {}{}", io::quote_cell(*name),
-      job.groups.empty() ? "; name a column in [data] by" : io::suggest_one_of(*name, job.groups)));
+  return group_named(job, *name);
 }
 
 bool simulation_goes_to_csv(const std::filesystem::path& file) {

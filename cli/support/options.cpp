@@ -1,9 +1,14 @@
 #include "cli/support/options.hpp"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 
 #include "cli/support/console.hpp"
+#include "engine/error.hpp"
+#include "io/data/text.hpp"
 
 namespace episweep::cli {
 namespace options {
@@ -34,6 +39,14 @@ io::Job load_job(const Arguments& arguments) {
   io::Job job = io::load_job(arguments.all("JOB").at(0), arguments.all("--set"));
   for (const std::string& warning : job.warnings) warn(warning);
   return job;
+}
+
+std::size_t group_named(const io::Job& job, const std::string& name) {
+  const auto found = std::ranges::find(job.groups, name);
+  if (found != job.groups.end()) return found - job.groups.begin();
+  throw engine::InputError(fmt::format(
+      "--group: the data has no group {}{}", io::quote_cell(name),
+      job.groups.empty() ? "; name a column in [data] by" : io::suggest_one_of(name, job.groups)));
 }
 
 std::size_t requested_threads(const Arguments& arguments) {

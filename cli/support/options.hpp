@@ -21,6 +21,9 @@ Option json();                    ///< --json
 /// Loads JOB with the `--set` values, and prints its warnings.
 io::Job load_job(const Arguments& arguments);
 
+/// The place of `--group NAME` among the job's groups. Throws InputError.
+std::size_t group_named(const io::Job& job, const std::string& name);
+
 /// `--threads`, or 0. A command's parallel loops get that many threads without its asking.
 std::size_t requested_threads(const Arguments& arguments);
 

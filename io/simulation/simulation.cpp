@@ -56,10 +56,7 @@ std::vector<NamedValues> Simulation::columns() const {
 
 Simulation simulate(const Job& job, std::size_t group) {
   const engine::Problem& problem = job.problem;
-  if (!problem.model.states.empty() && !has_end(job)) {
-    job.settings.table("time").fail(
-        "the job does not say how long to run; add end = 100, say, under [time]");
-  }
+  require_end(job);
   Simulation simulation{
       .group = group, .parameters = problem.model.parameters, .times = problem.report};
   const auto by_group = job.data ? job.data->group_parameters : std::vector<GroupParameter>{};

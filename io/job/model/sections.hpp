@@ -39,6 +39,8 @@ void warn_of_short_inputs(Job& job, const std::vector<InputSpan>& spans);
 
 /// Whether `[time]` or the data says how long a run lasts.
 bool has_end(const Job& job);
+/// Throws InputError when a model with states has none.
+void require_end(const Job& job);
 
 /// Why the name is not a state's, with the way out; empty when it is.
 std::string objection_to_state(const Job& job, std::string_view name);

@@ -102,6 +102,12 @@ bool has_end(const Job& job) {
          !job.observations.empty();
 }
 
+void require_end(const Job& job) {
+  if (job.problem.model.states.empty() || has_end(job)) return;
+  job.settings.table("time").fail(
+      "the job does not say how long to run; add end = 100, say, under [time]");
+}
+
 void read_time(Job& job) {
   const Setting table = job.settings.table("time");
   const WantedSpan wanted = wanted_span(job, table);
