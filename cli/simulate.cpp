@@ -121,7 +121,10 @@ void run_simulate(const Arguments& arguments) {
   if (path) file.emplace(*path, arguments.has("--force"));
 
   const io::Simulation simulation = io::simulate(job, group);
-  if (simulation.status != engine::Status::ok) fail_simulation(simulation);
+  if (simulation.status != engine::Status::ok) {
+    if (arguments.has("--json")) print_json(io::simulation_as_json(job, simulation));
+    fail_simulation(simulation);
+  }
 
   if (file && as_csv) {
     io::publish_text(*file,

@@ -40,6 +40,7 @@ void read_model_sections(Job& job, Scope& scope) {
   read_initial_values(job);
   read_events(job);
   read_outputs(job, scope);
+  warn_of_unused_parameters(job);
   warn_of_short_inputs(job, input_spans);
 }
 

@@ -35,10 +35,17 @@ std::optional<Setting> find_by_base_name(const Setting& table, std::string_view 
 
 bool is_plain_key(const Setting& entry) { return entry.key().find('[') == std::string::npos; }
 
+/// `name = false` takes away what the model has under that name.
+bool is_removal(const Setting& entry, const std::optional<Setting>& old) {
+  constexpr auto boolean = Setting::Type::boolean;
+  return old && old->type() != boolean && entry.type() == boolean && !entry.boolean();
+}
+
 /// A plain `N` replaces all of `N[age]`, and `N[age]` a plain parameter or state.
 Setting with_replacement(const Setting& table, const Setting& entry) {
   const bool declares_groups = table.key() == "parameters" || table.key() == "states";
   const auto old = find_by_base_name(table, entry.key());
+  if (is_removal(entry, old)) return without_entry(table, entry.key());
   if (!old || !(is_plain_key(entry) || (is_plain_key(*old) && declares_groups)))
     return with_entry(table, entry);
   const bool keeps_groups =
@@ -54,9 +61,7 @@ Setting with_replacement(const Setting& table, const Setting& entry) {
 
 Setting merged_table(Setting base, const Setting& own) {
   if (own.key() == "data" && (own.find("file") || own.find("columns"))) {
-    base = without_entries(base, [](const Setting& entry) {
-      return entry.key() == "file" || entry.key() == "columns";
-    });
+    base = without_entry(without_entry(base, "file"), "columns");
   }
   for (const Setting& entry : own.entries()) base = with_replacement(base, entry);
   return with_children(own, base.entries());
@@ -106,7 +111,7 @@ Setting over_model(const Setting& job, std::size_t depth) {
     const auto base = merged.find(own.key());
     const bool by_key =
         base && base->type() == Setting::Type::table && own.type() == Setting::Type::table;
-    merged = with_entry(merged, by_key ? merged_table(*base, own) : own);
+    merged = is_removal(own, base) ? without_entry(merged, own.key()) : with_entry(merged, by_key ? merged_table(*base, own) : own);
   }
   return with_children(job, merged.entries());
 }
@@ -137,6 +142,14 @@ Setting read_override(const std::string& assignment) {
 }  // namespace
 
 Setting with_model(const Setting& job) { return over_model(job, 0); }
+
+bool is_inherited(const Setting& job, const Setting& setting) {
+  return setting.node().source->is_file && setting.node().source != job.node().source;
+}
+
+Setting without_entry(const Setting& table, std::string_view key) {
+  return without_entries(table, [&](const Setting& entry) { return entry.key() == key || base_name(entry.key()) == key; });
+}
 
 Setting with_override(const Setting& job, const std::string& assignment) {
   const Setting entry = read_override(assignment);

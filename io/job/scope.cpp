@@ -21,7 +21,7 @@ void Scope::declare(const Declaration& declaration, std::function<Quantity()> re
     fail_at_key(where,
                 fmt::format("'{}' is already the name of a group; rename one of them", name));
   }
-  const auto [place, is_new] = names_.emplace(name, Name{where, std::move(resolve), std::nullopt});
+  const auto [place, is_new] = names_.emplace(name, Name{where, std::move(resolve)});
   if (!is_new) {
     fail_at_key(where, fmt::format("'{}' is already declared at {}; rename one of them", name,
                                    place->second.where.place()));
@@ -29,9 +29,20 @@ void Scope::declare(const Declaration& declaration, std::function<Quantity()> re
   order_.push_back(name);
 }
 
+void Scope::declare_state(const Declaration& declaration, Quantity symbols) {
+  declare(declaration, nullptr);
+  Name& entry = names_.at(declaration.name());
+  entry.quantity = std::move(symbols);
+  entry.is_state = true;
+}
+
 void Scope::resolve_all() {
   for (const std::string& name : order_) find(name);
 }
+
+bool Scope::is_state(std::string_view name) const { return has(name) && names_.find(name)->second.is_state; }
+
+bool Scope::is_used(std::string_view name) const { return has(name) && names_.find(name)->second.is_used; }
 
 std::vector<std::string> Scope::names() const { return order_; }
 
@@ -46,6 +57,11 @@ const Quantity* Scope::find(std::string_view name) const {
   entry.resolve = nullptr;
   resolving_.pop_back();
   return &quantity;
+}
+
+const Quantity* Scope::use(std::string_view name) const {
+  if (has(name)) names_.find(name)->second.is_used = true;
+  return find(name);
 }
 
 void Scope::fail_circular(std::string_view name) const {

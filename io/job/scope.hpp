@@ -35,6 +35,7 @@ class Scope {
   Scope& operator=(const Scope&) = delete;
 
   void declare(const Declaration& declaration, std::function<Quantity()> resolve);
+  void declare_state(const Declaration& declaration, Quantity symbols);
   /// Works out every name, and lets go of what `resolve` captured.
   void resolve_all();
   /// `find` is asked once, when the first date is met.
@@ -44,9 +45,14 @@ class Scope {
 
   const Groups& groups() const { return groups_; }
   bool has(std::string_view name) const { return names_.contains(name); }
+  bool is_state(std::string_view name) const;
+  /// Whether an expression has referred to the name so far.
+  bool is_used(std::string_view name) const;
   std::vector<std::string> names() const;
   /// Null for an unknown name.
   const Quantity* find(std::string_view name) const;
+  /// The same on behalf of an expression.
+  const Quantity* use(std::string_view name) const;
   const std::optional<Calendar>& calendar() const;
 
   Syntax parse(const Setting& setting) const;
@@ -77,7 +83,9 @@ class Scope {
   struct Name {
     Setting where;
     std::function<Quantity()> resolve;
-    std::optional<Quantity> quantity;
+    std::optional<Quantity> quantity = std::nullopt;
+    bool is_state = false;
+    bool is_used = false;
   };
 
   [[noreturn]] void fail_circular(std::string_view name) const;

@@ -79,7 +79,7 @@ Expr Binder::bind_name(const Syntax& name) {
 }
 
 std::optional<Expr> Binder::bind_if_within(const Syntax& reference) {
-  const Quantity* quantity = scope_.find(reference.text);
+  const Quantity* quantity = scope_.use(reference.text);
   if (quantity == nullptr) fail_unknown(reference);
   const Shape& shape = quantity->shape;
   if (!reference.operands.empty() && reference.operands.size() != shape.size()) {

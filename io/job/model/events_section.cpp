@@ -2,6 +2,7 @@
 
 #include "engine/model/rewrite.hpp"
 #include "io/job/model/sections.hpp"
+#include "io/job/time/time_points.hpp"
 
 namespace episweep::io {
 namespace {
@@ -37,10 +38,13 @@ Event read_event(Job& job, const Setting& table, Event::Trigger trigger, const S
   for (const auto& [state, value] : read_assignments(job, set, indices)) {
     event.assignments.push_back({state, without_lookahead(job, value, set)});
   }
-  const double start = job.problem.time.start();
-  if (trigger == Event::Trigger::at && event.expression.constant().value_or(start) < start) {
-    job.warnings.push_back(fmt::format(
-        "{}: this event lies before the start, t = {:g}, and fires there", cue.place(), start));
+  const auto time = event.expression.constant();
+  if (trigger == Event::Trigger::at && time) {
+    const engine::TimeScale& run = job.problem.time;
+    event.expression = snap_time(run.pieces, *time);
+    if (*time < run.start()) {
+      job.warnings.push_back(fmt::format("{}: this event lies before the start, t = {:g}, and fires there", cue.place(), run.start()));
+    }
   }
   return event;
 }

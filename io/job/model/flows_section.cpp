@@ -29,7 +29,7 @@ std::optional<engine::Flow> read_flow(const Job& job, const Element& element, st
   bool is_within = true;
   const auto state_at = [&](const std::optional<Syntax>& end) -> std::optional<std::size_t> {
     if (!end) return std::nullopt;
-    const std::string objection = objection_to_state(job, end->text);
+    const std::string objection = objection_to_state(*job.scope, end->text);
     if (!objection.empty()) fail_in_text(element.setting, end->extent, objection);
     const auto state = binder.bind_if_within(*end).value_or(0).symbol();
     is_within = is_within && state;

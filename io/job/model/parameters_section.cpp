@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "io/job/model/sections.hpp"
+#include "io/job/overlay.hpp"
 
 namespace episweep::io {
 namespace {
@@ -167,6 +168,23 @@ void read_free_parameters(Job& job) {
       if (symbol && is_free(elements[i]))
         read_free_parameter(job, elements[i], parameters[symbol->index]);
     }
+  }
+}
+
+void warn_of_unused_parameters(Job& job) {
+  const Scope& scope = *job.scope;
+  std::vector<std::string> inherited;
+  const std::vector<Setting> entries = job.settings.table("parameters").entries();
+  for (const Setting& entry : entries) {
+    if (is_inherited(job.settings, entry)) inherited.emplace_back(base_name(entry.key()));
+  }
+  for (const Setting& entry : entries) {
+    const std::string_view name = base_name(entry.key());
+    if (scope.is_used(name) || is_inherited(job.settings, entry)) continue;
+    // A fixed one may yet serve in [fit] or [analysis].
+    const std::string nearest = did_you_mean(name, inherited);
+    if (nearest.empty() && !is_free({entry, {}, {}})) continue;
+    job.warnings.push_back(fmt::format("{}: nothing uses the parameter '{}'{}", entry.place(), name, nearest));
   }
 }
 

@@ -35,6 +35,8 @@ void read_events(Job& job);
 void read_time(Job& job);
 void read_initial_values(Job& job);
 void read_outputs(Job& job, Scope& scope);
+/// Catches a misspelt override of a model's parameter, which would change nothing.
+void warn_of_unused_parameters(Job& job);
 void warn_of_short_inputs(Job& job, const std::vector<InputSpan>& spans);
 
 /// Whether `[time]` or the data says how long a run lasts.
@@ -43,7 +45,7 @@ bool has_end(const Job& job);
 void require_end(const Job& job);
 
 /// Why the name is not a state's, with the way out; empty when it is.
-std::string objection_to_state(const Job& job, std::string_view name);
+std::string objection_to_state(const Scope& scope, std::string_view name);
 
 /// A table of `state = expression`, where a grouped state stands for all its members that agree
 /// with `indices`.

@@ -80,27 +80,23 @@ void declare_states(Job& job, Scope& scope) {
       quantity.elements.push_back(engine::symbols::state(states.size()));
       states.push_back({.name = element_name(declaration.name(), quantity.shape, i)});
     }
-    scope.declare(declaration, [quantity] { return quantity; });
+    scope.declare_state(declaration, std::move(quantity));
   }
 }
 
-std::string objection_to_state(const Job& job, std::string_view name) {
-  std::vector<std::string> names;
-  for (const Setting& entry : job.settings.table("states").entries()) {
-    if (base_name(entry.key()) == name) return "";
-    names.emplace_back(base_name(entry.key()));
-  }
-  const std::string nearest = did_you_mean(name, names);
-  return fmt::format(job.scope->has(name) ? fmt::runtime("'{}' is not a state{}")
-                                          : fmt::runtime("unknown state '{}'{}"),
-                     name, nearest.empty() ? "; give it an initial value in [states]" : nearest);
+std::string objection_to_state(const Scope& scope, std::string_view name) {
+  if (scope.is_state(name)) return "";
+  std::vector<std::string> states = scope.names();
+  std::erase_if(states, [&](const std::string& other) { return !scope.is_state(other); });
+  const std::string nearest = scope.has(name) ? "" : did_you_mean(name, states);
+  return fmt::format("'{}' is not a state{}", name, nearest.empty() ? "; give it an initial value in [states]" : nearest);
 }
 
 std::vector<engine::Assignment> read_assignments(const Job& job, const Setting& table,
                                                  const Indices& indices) {
   std::vector<engine::Assignment> assignments;
   for (const Declaration& declaration : Declaration::all_in(table, job.scope->groups())) {
-    const std::string objection = objection_to_state(job, declaration.name());
+    const std::string objection = objection_to_state(*job.scope, declaration.name());
     if (!objection.empty()) fail_at_key(declaration.where(), objection);
     const Quantity& target = *job.scope->find(declaration.name());
     auto elements = declaration.some_elements(target.shape);

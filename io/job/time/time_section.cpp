@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "io/job/model/sections.hpp"
+#include "io/job/overlay.hpp"
 #include "io/job/time/observation_times.hpp"
 #include "io/job/time/report_times.hpp"
 #include "io/job/time/scale_reader.hpp"
@@ -48,12 +49,8 @@ WantedSpan wanted_span(Job& job, const Setting& table) {
   }
   const Setting given = table.at("end");
   // A model's own end gives way to the longer data of a job that uses it.
-  const bool is_inherited =
-      given.node().source->is_file && given.node().source != job.settings.node().source;
-  if (is_inherited && needed > end) {
-    std::vector<Setting> entries = table.entries();
-    std::erase_if(entries, [](const Setting& entry) { return entry.key() == "end"; });
-    job.settings = with_entry(job.settings, with_children(table, std::move(entries)));
+  if (is_inherited(job.settings, given) && needed > end) {
+    job.settings = with_entry(job.settings, without_entry(table, "end"));
     return {start, needed, false};
   }
   if (*end < start)

@@ -21,6 +21,19 @@ TEST(Overlay, AJobMayMakeItsModelsParameterVaryInTime) {
   EXPECT_DOUBLE_EQ(value_in(job, "infection / (S * I)", 4), 8);
 }
 
+TEST(Overlay, FalseTakesAKeyOrATableAway) {
+  const std::string varying = "model = 'sir'\nanalysis = false\n[definitions]\nbeta = 't'\n";
+  EXPECT_THAT(refusal_of_job(varying), HasSubstr("R0 = false"));
+  const Job job = parse_job(varying + "[outputs]\nR0 = false");
+  EXPECT_EQ(job.problem.outputs.front().name, "peak");
+  EXPECT_FALSE(job.settings.find("analysis"));
+}
+
+TEST(Overlay, AMisspeltOverrideDrawsAWarning) {
+  EXPECT_THAT(parse_job("model = 'sir'\n[parameters]\ngama = 1\nbudget = 2").warnings,
+              ElementsAre(HasSubstr("nothing uses the parameter 'gama'; did you mean 'gamma'?")));
+}
+
 TEST(Overlay, SetFixesParametersInitialValuesAndOtherKeys) {
   const Job job = parse_job(
       "model = 'sir'\n[parameters]\nbeta = { range = [1, 2] }", "job.toml",
