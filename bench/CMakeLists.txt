@@ -9,3 +9,6 @@ foreach(source IN LISTS benchmarks)
   target_link_libraries(bench_${name} PRIVATE episweep_io benchmark::benchmark_main)
   target_compile_definitions(bench_${name} PRIVATE EPISWEEP_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 endforeach()
+
+add_subdirectory(peers)
+target_link_libraries(bench_trajectories PRIVATE odeint_peer)

@@ -51,7 +51,9 @@ def compile_batch(workload: Workload, method: str, batch: int) -> tuple[Any, flo
 
 class Diffrax(Peer):
     name = "diffrax"
-    batches = (128, 1024)
+
+    def batches(self, workload: Workload) -> list[int]:
+        return [128, 1024]
 
     def methods(self, workload: Workload) -> list[str]:
         return ["Kvaerno5"] if workload.stiff else ["Tsit5", "Dopri8"]

@@ -58,8 +58,22 @@ class Integrator:
         self._parameters[LEVEL] = self._parameters[self._workload.thresholds[0]]
         self._taylor.reset_cooldowns()
 
-    def losses(self, points: Array, tolerance: float) -> Array:
-        workload, taylor = self._workload, self._taylor
+    def _dense(self, times: Array) -> Any:
+        """[time, state, lane], from the dense output."""
+        return self._taylor.propagate_grid(times, max_steps=100_000)[1]
+
+    def _stepped(self, times: Array) -> Any:
+        """The same from steps that end at each time, which is faster where the times are few."""
+        state = self._taylor.state
+        path = np.empty((len(times), *state.shape))
+        for row, t in enumerate(times[1:, 0].tolist(), start=1):
+            self._taylor.propagate_until(t, max_steps=100_000)
+            path[row] = state
+        return path
+
+    def losses(self, points: Array, settings: Settings) -> Array:
+        workload, taylor, tolerance = self._workload, self._taylor, settings.tolerance
+        propagate = self._dense if settings.method == "dense" else self._stepped
         state, batch = taylor.state, taylor.batch_size
         times = np.repeat(np.append(0, workload.times(tolerance))[:, None], batch, axis=1)
         batches = in_batches(points, batch).transpose(0, 2, 1)
@@ -70,8 +84,7 @@ class Integrator:
             self._parameters[:2] = lanes
             if workload.thresholds:
                 self._rearm()
-            path = taylor.propagate_grid(times, max_steps=100_000)[1]
-            observed[index] = workload.observed(path.swapaxes(0, 1))
+            observed[index] = workload.observed(propagate(times).swapaxes(0, 1))
         by_point = observed[:, 1:].swapaxes(1, 2).reshape(-1, len(times) - 1)
         return workload.loss(by_point[: len(points)], points, tolerance)
 
@@ -82,15 +95,18 @@ integrator = functools.cache(Integrator)
 
 class Heyoka(Peer):
     name = "heyoka"
-    batches = (8, 4, 16, 32, 64)
-    run_length = 64
+    run_length = 128
+
+    def batches(self, workload: Workload) -> list[int]:
+        # A large model in a large batch compiles for minutes, and outgrows the cache.
+        return [32, 4, 8, 16, 64, 128] if len(workload.initial) < 10 else [8, 4, 16]
 
     def methods(self, workload: Workload) -> list[str]:
-        return [] if workload.stiff else ["Taylor"]
+        return [] if workload.stiff else ["dense", "stepped"]
 
     def solver(self, workload: Workload, settings: Settings) -> Solver:
         order = max(2, math.ceil(1 - math.log(settings.tolerance) / 2))
         compiled = integrator(workload, order, settings.batch)
         return Solver(
-            lambda points: compiled.losses(points, settings.tolerance), compiled.compile_seconds
+            lambda points: compiled.losses(points, settings), compiled.compile_seconds
         )

@@ -1,9 +1,11 @@
 """Finds a peer's best settings for a target error, and measures its error and its rate."""
 
 import json
+import math
 import time
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -58,15 +60,14 @@ class Check:
         self._points = workload.check_points()
         self._last_errors = np.random.default_rng(0).random(len(reference)) * 1e-16
 
-    def error(self, solver: Solver) -> float:
-        return float(relative_errors(solver.losses(self._points), self.reference).max())
+    def errors(self, solver: Solver, places: Any = slice(None)) -> Array:
+        return relative_errors(solver.losses(self._points[places]), self.reference[places])
 
     def passes(self, solver: Solver, target: float, batch: int) -> bool:
         """Tries the points that did worst before first, so that a failure costs little."""
         order = np.argsort(-self._last_errors)
         for part in np.split(order, len(order) // max(batch, 16)):
-            errors = relative_errors(solver.losses(self._points[part]), self.reference[part])
-            self._last_errors[part] = errors
+            self._last_errors[part] = errors = self.errors(solver, part)
             if errors.max() > target:
                 return False
         return True
@@ -74,7 +75,7 @@ class Check:
 
 def calibrate(peer: Peer, check: Check, target: float) -> Settings | None:
     """Each method's loosest tolerance, then the fastest of all methods and batch sizes."""
-    workload, batch = check.workload, peer.batches[0]
+    workload, batch = check.workload, peer.batches(check.workload)[0]
     candidates = []
     for method in peer.methods(workload):
         ladder = (Settings(method, x, batch) for x in TOLERANCES if x <= 1e4 * target)
@@ -90,11 +91,12 @@ def calibrate(peer: Peer, check: Check, target: float) -> Settings | None:
         return max(options, key=lambda settings: rate_of(peer, workload, settings))
 
     best = fastest(candidates)
-    return fastest([replace(best, batch=size) for size in peer.batches])
+    return fastest([replace(best, batch=size) for size in peer.batches(workload)])
 
 
 class Calibration:
-    """Settings found earlier. Each is checked when used, and searched for again if it fails."""
+    """Settings found earlier, with their worst point and its error. The search is made again
+    when that point no longer gives that error."""
 
     def __init__(self, path: Path, afresh: bool) -> None:
         self._path = path
@@ -103,24 +105,32 @@ class Calibration:
 
     def measure(self, peer: Peer, check: Check, target: float) -> Measurement | None:
         """Nothing when the peer cannot reach the target."""
-        key = f"{check.workload.name}, {peer.name}, {target:.0e}"
-        if key in self._known and not self._afresh:
-            if self._known[key] is None:
-                return None
-            known = self._measure(peer, check, target, Settings(**self._known[key]))
-            if known.error <= target:
-                return known
-        settings = calibrate(peer, check, target)
-        self._known[key] = asdict(settings) if settings else None
-        lines = (f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in sorted(self._known.items()))
-        self._path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-        return self._measure(peer, check, target, settings) if settings else None
+        workload = check.workload
+        key = f"{workload.name}, {peer.name}, {target:.0e}"
+        if self._afresh or key not in self._known or not self._holds(peer, check, key):
+            self._save(key, self._search(peer, check, target))
+        if not (entry := self._known[key]):
+            return None
+        settings = Settings(**entry["settings"])
+        seconds = peer.solver(workload, settings).compile_seconds
+        rate = rate_of(peer, workload, settings)
+        return Measurement(workload.name, peer.name, target, settings, entry["error"], rate, seconds)
+
+    def _holds(self, peer: Peer, check: Check, key: str) -> bool:
+        if not (entry := self._known[key]):
+            return True
+        solver = peer.solver(check.workload, Settings(**entry["settings"]))
+        return math.isclose(check.errors(solver, [entry["worst"]])[0], entry["error"], rel_tol=0.02)
 
     @staticmethod
-    def _measure(peer: Peer, check: Check, target: float, settings: Settings) -> Measurement:
-        workload = check.workload
-        solver = peer.solver(workload, settings)
-        error, rate = check.error(solver), rate_of(peer, workload, settings)
-        return Measurement(
-            workload.name, peer.name, target, settings, error, rate, solver.compile_seconds
-        )
+    def _search(peer: Peer, check: Check, target: float) -> Any:
+        if not (settings := calibrate(peer, check, target)):
+            return None
+        errors = check.errors(peer.solver(check.workload, settings))
+        worst, error = int(errors.argmax()), float(f"{errors.max():.2e}")
+        return {"settings": asdict(settings), "worst": worst, "error": error}
+
+    def _save(self, key: str, entry: Any) -> None:
+        self._known[key] = entry
+        lines = (f"  {json.dumps(k)}: {json.dumps(v)}" for k, v in sorted(self._known.items()))
+        self._path.write_text("{\n" + ",\n".join(lines) + "\n}\n")

@@ -54,5 +54,6 @@ def native_peers(library: Library) -> list[Peer]:
     return [
         Native(library, "Odeint dopri5", ["dopri5"], []),
         Native(library, "Odeint rkf78", ["rkf78"], []),
+        Native(library, "Odeint rosenbrock4", [], ["rosenbrock4"]),
         Native(library, "CVODE", ["Adams"], ["BDF"]),
     ]

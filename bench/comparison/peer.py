@@ -24,9 +24,12 @@ class Solver:
 
 class Peer(ABC):
     name: str
-    batches: tuple[int, ...] = (1,)
     # How many neighbouring points it is timed on at a stretch, at least.
     run_length = 1
+
+    def batches(self, workload: Workload) -> list[int]:
+        """The batch sizes worth trying; tolerances and methods are chosen at the first."""
+        return [1]
 
     @abstractmethod
     def methods(self, workload: Workload) -> list[str]:

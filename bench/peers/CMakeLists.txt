@@ -8,8 +8,7 @@ cmake_path(GET bench_dir PARENT_PATH root_dir)
 
 function(peer_settings target)
   set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF
-    CXX_VISIBILITY_PRESET hidden)
-  target_compile_features(${target} PUBLIC cxx_std_20)
+    CXX_VISIBILITY_PRESET hidden CXX_STANDARD 17)  # uBLAS 1.74 does not compile as C++20
   target_compile_options(${target} PRIVATE -Wall -Wextra -O3 -march=native -fopenmp-simd)
   # Odeint's steppers copy their scratch space before its first use.
   target_compile_options(${target} PRIVATE
@@ -25,7 +24,7 @@ peer_settings(odeint_peer)
 if(PROJECT_IS_TOP_LEVEL)
   find_library(cvode sundials_cvode REQUIRED)
   find_library(nlopt nlopt REQUIRED)
-  add_library(peers MODULE cvode.cpp exports.cpp nlopt_fit.cpp)
+  add_library(peers MODULE cvode.cpp exports.cpp nlopt_fit.cpp rosenbrock.cpp)
   peer_settings(peers)
   target_link_libraries(peers PRIVATE odeint_peer ${cvode} ${nlopt})
 endif()

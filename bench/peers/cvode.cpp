@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <limits>
+#include <type_traits>
 
 #include "bench/peers/models.hpp"
 #include "bench/peers/peers.hpp"
@@ -14,13 +15,13 @@
 namespace episweep::peers {
 namespace {
 
-/// BDF with Newton's method for a model that has a Jacobian; otherwise Adams with fixed-point
+/// BDF with Newton's method for the stiff model; otherwise Adams with fixed-point
 /// iteration. One solver is set up for the whole sweep, and restarted at each point.
 template <class Model>
 class Cvode {
   using State = typename Model::State;
   static constexpr std::size_t size = std::tuple_size_v<State>;
-  static constexpr bool stiff = requires(Model model, State state) { model.jacobian(state); };
+  static constexpr bool stiff = std::is_same_v<Model, Robertson>;
 
  public:
   Cvode(double rtol, double atol) {
@@ -86,7 +87,7 @@ class Cvode {
   static int rates(double t, N_Vector x, N_Vector rate, void* self) {
     State values;
     static_cast<Cvode*>(self)->model_(to_state(x), values, t);
-    std::ranges::copy(values, NV_DATA_S(rate));
+    std::copy(values.begin(), values.end(), NV_DATA_S(rate));
     return 0;
   }
 

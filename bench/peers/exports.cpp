@@ -23,13 +23,10 @@ extern "C" {
                                                 double tolerance, std::size_t count,
                                                 const Point* points, double* losses) {
   static const std::map<std::string_view, void (*)(const Sweep&)> methods{
-      {"dopri5", odeint_dopri5},
-      {"rkf78", odeint_rkf78},
-      {"Adams", cvode_adams},
-      {"BDF", cvode_bdf},
-      {"BOBYQA", odeint_nlopt_fit}};
+      {"dopri5", odeint_dopri5}, {"rkf78", odeint_rkf78}, {"rosenbrock4", odeint_rosenbrock4},
+      {"Adams", cvode_adams},    {"BDF", cvode_bdf},      {"BOBYQA", odeint_nlopt_fit}};
   try {
-    methods.at(method)({workload, tolerance, {points, count}, {losses, count}});
+    methods.at(method)({workload, tolerance, count, points, losses});
     return true;
   } catch (const std::exception& error) {
     std::cerr << method << ": " << error.what() << '\n';

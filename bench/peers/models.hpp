@@ -4,7 +4,6 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <numbers>
 #include <numeric>
 #include <stdexcept>
 #include <string>
@@ -51,7 +50,10 @@ struct BoardingSchool {
     rate = {-infection, infection - gamma * x[1]};
   }
   static double observed(const State& x) { return x[1]; }
-  double loss(auto& solver, double) const { return sum_of_squares(*this, solver, {762, 1}); }
+  template <class Solver>
+  double loss(Solver& solver, double) const {
+    return sum_of_squares(*this, solver, {762, 1});
+  }
 };
 
 struct Seciar {
@@ -68,7 +70,8 @@ struct Seciar {
             gamma * C - removal * I, p * epsilon * E - removal * A};
   }
   static double observed(const State& x) { return x[3]; }
-  double loss(auto& solver, double) const {
+  template <class Solver>
+  double loss(Solver& solver, double) const {
     return sum_of_squares(*this, solver, {1 - 1e-4, 1e-4, 0, 0, 0});
   }
 };
@@ -85,7 +88,8 @@ struct Itatiaia {
   double jump(double I, double gap) const { return I / (1 - gap * growth(I)); }
   void operator()(const State& x, State& rate, double) const { rate = {growth(x[0]) * x[0]}; }
 
-  double loss(auto& solver, double tolerance) const {
+  template <class Solver>
+  double loss(Solver& solver, double tolerance) const {
     static const std::vector<Row> weeks = read_rows(name);
     // The sequence's points nearer to day 7 than this count as dense.
     double gap = std::ldexp(7.0, std::ilogb(tolerance) / 2 - 1);
@@ -114,7 +118,7 @@ struct SeasonalSeir {
   void operator()(const State& x, State& rate, double t) const {
     constexpr double N = 1e6, sigma = 0.5, gamma = 0.25, omega = 1.0 / 365;
     const double S = x[0], E = x[1], I = x[2];
-    const double season = 1 + amplitude * std::cos(2 * std::numbers::pi / 365 * t);
+    const double season = 1 + amplitude * std::cos(2 * M_PI / 365 * t);
     const double infection = beta * (1 / N) * season * S * (I + 10);
     rate = {omega * (N - S - E - I) - infection, infection - sigma * E, sigma * E - gamma * I,
             0.05 * sigma * E};
@@ -127,7 +131,8 @@ struct SeasonalSeir {
     });
   }
 
-  double loss(auto& solver, double) const {
+  template <class Solver>
+  double loss(Solver& solver, double) const {
     static const std::vector<Row> rows = read_rows(name);
     static const double constant = constant_terms(rows);
     solver.start(*this, {6e5 - 300, 100, 200, 0}, 0);
@@ -176,7 +181,8 @@ struct AgeSeir {
     }
   }
   static double observed(const State& x) { return std::reduce(x.end() - ages, x.end()); }
-  double loss(auto& solver, double) const {
+  template <class Solver>
+  double loss(Solver& solver, double) const {
     State initial{};
     std::fill_n(initial.begin(), ages, people - 1);
     std::fill_n(initial.end() - ages, ages, 1);
@@ -202,7 +208,10 @@ struct Robertson {
              {0, 2 * k2 * x[1], 0}}};
   }
   static double observed(const State& x) { return x[0]; }
-  double loss(auto& solver, double) const { return sum_of_squares(*this, solver, {1, 0, 0}); }
+  template <class Solver>
+  double loss(Solver& solver, double) const {
+    return sum_of_squares(*this, solver, {1, 0, 0});
+  }
 };
 
 /// Every point of the sweep has both lockdowns, so the peers watch one threshold at a time.
@@ -217,7 +226,8 @@ struct Lockdowns {
     const double infection = (locked ? 0.08 : 0.3) * x[0] * x[1];
     rate = {-infection, infection - 0.1 * x[1]};
   }
-  double loss(auto& solver, double) const {
+  template <class Solver>
+  double loss(Solver& solver, double) const {
     static const Row survey = read_rows(name).front();
     Lockdowns phase = *this;
     solver.start(phase, {0.9999, 0.0001}, 0);
@@ -234,10 +244,11 @@ struct Lockdowns {
 /// Runs the sweep with a solver, on the one of `Models` that it names.
 template <template <class> class Solver, class... Models>
 void run_one_of(const Sweep& sweep) {
-  const auto run = [&]<class Model>(Model) {
+  const auto run = [&](auto kind) {
+    using Model = decltype(kind);
     if (sweep.workload != Model::name) return false;
     Solver<Model> solver(sweep.tolerance, sweep.tolerance * Model::scale);
-    for (std::size_t i = 0; i < sweep.points.size(); ++i) {
+    for (std::size_t i = 0; i < sweep.count; ++i) {
       const Model model{sweep.points[i][0], sweep.points[i][1]};
       sweep.losses[i] = model.loss(solver, sweep.tolerance);
     }

@@ -9,12 +9,10 @@ namespace episweep::peers {
 namespace {
 
 double fit_objective(unsigned, const double* x, double*, void* starts) {
-  Sweep one = *static_cast<const Sweep*>(starts);
+  const Sweep& fit = *static_cast<const Sweep*>(starts);
   const Point point{x[0], x[1]};
   double loss = 0;
-  one.points = {&point, 1};
-  one.losses = {&loss, 1};
-  odeint_rkf78(one);
+  odeint_rkf78({fit.workload, fit.tolerance, 1, &point, &loss});
   return loss;
 }
 
@@ -31,7 +29,7 @@ void odeint_nlopt_fit(const Sweep& starts) {
   nlopt_set_min_objective(optimiser.get(), fit_objective, &context);
   nlopt_set_xtol_rel(optimiser.get(), 1e-5);
   nlopt_set_maxeval(optimiser.get(), 2000);
-  for (std::size_t i = 0; i < starts.points.size(); ++i) {
+  for (std::size_t i = 0; i < starts.count; ++i) {
     Point point = starts.points[i];
     nlopt_optimize(optimiser.get(), point.data(), &starts.losses[i]);
   }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <span>
+#include <cstddef>
 #include <string_view>
 
 /// The benchmark's workloads, written by hand for other libraries. Nothing here uses episweep.
@@ -14,13 +14,15 @@ using Point = std::array<double, 2>;
 struct Sweep {
   std::string_view workload;
   double tolerance;
-  std::span<const Point> points;
-  std::span<double> losses;  ///< written, by point
+  std::size_t count;
+  const Point* points;
+  double* losses;  ///< written, by point
 };
 
 // These throw std::invalid_argument for a workload that they cannot solve.
 void odeint_dopri5(const Sweep& sweep);
 void odeint_rkf78(const Sweep& sweep);
+void odeint_rosenbrock4(const Sweep& sweep);
 void cvode_adams(const Sweep& sweep);
 void cvode_bdf(const Sweep& sweep);
 

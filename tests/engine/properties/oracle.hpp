@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "tests/engine/properties/random_model.hpp"
+
+namespace episweep::engine::properties {
+
+/// The predictions, then the outputs, then the loss of `model.problem()`, with none of the engine's
+/// numerics: Boost.Odeint on intervals, fixed-point iteration for jumps, and bisection for events
+/// and maxima.
+std::vector<double> oracle(const RandomModel& model, const std::vector<double>& parameters);
+
+}  // namespace episweep::engine::properties

@@ -1,0 +1,111 @@
+// Set EPISWEEP_TEST_SEEDS to try more models than the few that keep the suite quick.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "engine/compiler/host.hpp"
+#include "engine/solver/evaluator.hpp"
+#include "engine/sweep/cpus.hpp"
+#include "engine/sweep/sobol.hpp"
+#include "tests/engine/properties/oracle.hpp"
+#include "tests/engine/properties/random_model.hpp"
+
+namespace episweep::engine::properties {
+namespace {
+
+using testing::DoubleNear;
+using testing::Pointwise;
+
+/// In the oracle's order.
+std::vector<double> numbers_of(const Values& values, std::size_t point) {
+  std::vector<double> numbers = values.predictions.column(point);
+  for (const double output : values.outputs.column(point)) numbers.push_back(output);
+  numbers.push_back(values.loss[point]);
+  return numbers;
+}
+
+class RandomModels : public testing::TestWithParam<std::uint64_t> {
+ protected:
+  /// Successive seeds take the methods in turn, and with them the vector widths.
+  Evaluator evaluator(std::size_t derivatives) const {
+    constexpr std::array methods{Method::automatic, Method::runge_kutta, Method::automatic,
+                                 Method::rosenbrock};
+    const std::vector<std::size_t> widths = vector_widths();
+    return {model.problem({.rtol = 1e-10, .method = methods[GetParam() % methods.size()]}),
+            {.inputs = {0, 1, 2},
+             .derivatives = derivatives,
+             .predictions = true,
+             .vector_width = widths[GetParam() % widths.size()]}};
+  }
+
+  static Points points(std::size_t count) {
+    Points points{Sobol(RandomModel::parameters, GetParam()).points(0, count)};
+    for (std::size_t row = 0; row < points.values.rows(); ++row) {
+      for (double& value : points.values.row(row)) value += 0.5;
+    }
+    return points;
+  }
+
+  std::vector<double> central_difference(std::vector<double> point, std::size_t input) const {
+    constexpr double step = 1e-5;
+    point[input] += step;
+    std::vector<double> slopes = oracle(model, point);
+    point[input] -= 2 * step;
+    const std::vector<double> below = oracle(model, point);
+    for (std::size_t i = 0; i < slopes.size(); ++i) slopes[i] = (slopes[i] - below[i]) / (2 * step);
+    return slopes;
+  }
+
+  const RandomModel model{GetParam()};
+};
+
+TEST_P(RandomModels, AgreeWithOdeint) {
+  const Points batch = points(5);
+  const Results results = evaluator(0).evaluate(batch);
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    const std::vector<double> point = batch.values.column(i);
+    SCOPED_TRACE(testing::PrintToString(point));
+    ASSERT_EQ(text_of(results.status[i]).name, "ok");
+    ASSERT_THAT(numbers_of(results, i), Pointwise(DoubleNear(1e-7), oracle(model, point)));
+  }
+}
+
+TEST_P(RandomModels, HaveTheGradientsOfFiniteDifferences) {
+  const Points batch = points(2);
+  const Results results = evaluator(RandomModel::parameters).evaluate(batch);
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    const std::vector<double> point = batch.values.column(i);
+    SCOPED_TRACE(testing::PrintToString(point));
+    ASSERT_EQ(text_of(results.status[i]).name, "ok");
+    for (std::size_t input = 0; input < RandomModel::parameters; ++input) {
+      ASSERT_THAT(numbers_of(results.derivatives[input], i),
+                  Pointwise(DoubleNear(1e-4), central_difference(point, input)))
+          << "with respect to parameter " << input;
+    }
+  }
+}
+
+TEST_P(RandomModels, GiveAPointTheSameBitsAloneAndAmongOthers) {
+  const Evaluator solver = evaluator(0);
+  const Points batch = points(2 * solver.lanes() + 3);
+  const Results together = solver.evaluate(batch);
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    Points alone{Matrix(RandomModel::parameters, 1)};
+    for (std::size_t row = 0; row < RandomModel::parameters; ++row) {
+      alone.values(row, 0) = batch.values(row, i);
+    }
+    ASSERT_EQ(numbers_of(solver.evaluate(alone), 0), numbers_of(together, i)) << "point " << i;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Seeded, RandomModels,
+    testing::Range<std::uint64_t>(0, environment_count("EPISWEEP_TEST_SEEDS").value_or(12)));
+
+}  // namespace
+}  // namespace episweep::engine::properties
