@@ -107,6 +107,4 @@ class Heyoka(Peer):
     def solver(self, workload: Workload, settings: Settings) -> Solver:
         order = max(2, math.ceil(1 - math.log(settings.tolerance) / 2))
         compiled = integrator(workload, order, settings.batch)
-        return Solver(
-            lambda points: compiled.losses(points, settings), compiled.compile_seconds
-        )
+        return Solver(lambda points: compiled.losses(points, settings), compiled.compile_seconds)

@@ -114,7 +114,9 @@ class Calibration:
         settings = Settings(**entry["settings"])
         seconds = peer.solver(workload, settings).compile_seconds
         rate = rate_of(peer, workload, settings)
-        return Measurement(workload.name, peer.name, target, settings, entry["error"], rate, seconds)
+        return Measurement(
+            workload.name, peer.name, target, settings, entry["error"], rate, seconds
+        )
 
     def _holds(self, peer: Peer, check: Check, key: str) -> bool:
         if not (entry := self._known[key]):

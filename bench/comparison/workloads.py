@@ -5,12 +5,12 @@ and the events are worked out by hand.
 """
 
 import math
+import tomllib
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-import tomllib
 from scipy.special import gammaln
 
 Array: TypeAlias = np.ndarray[Any, Any]

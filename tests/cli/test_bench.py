@@ -1,9 +1,9 @@
 """`episweep bench`, and the jobs of bench/workloads. No test here depends on a time."""
 
 import pathlib
+import tomllib
 
 import pytest
-import tomllib
 
 WORKLOADS = pathlib.Path(__file__).resolve().parents[2] / "bench" / "workloads"
 
@@ -71,7 +71,7 @@ def test_refuses_a_run_without_an_end(episweep):
         ("seciar_daily", "beta=0.72 b=0.73", 0.4396552484),
         ("itatiaia", "beta=0.31 eta=0.28", 8403.093536),
         ("seasonal_seir", "beta=0.52 amplitude=0.22", 2439.082745),
-        ("age_seir", "beta=0.051 gamma=0.22", 3.836817124e+10),
+        ("age_seir", "beta=0.051 gamma=0.22", 3.836817124e10),
         ("robertson", "k1=0.062 k3=16000", 0.005501858928),
         ("lockdowns", "close_at=0.061 open_at=0.015", 0.030406074),
     ],
