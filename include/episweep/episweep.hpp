@@ -106,6 +106,8 @@ Simulation simulate(const Job& job);
 
 /// One entry a point in every list. A failed point's loss and outputs are NaN.
 struct Sweep {
+  /// The point's place in the design.
+  std::vector<std::size_t> index;
   Columns parameters;
   std::vector<double> loss;
   /// A series has a run of entries for each point, one a report time.
@@ -118,7 +120,8 @@ struct Options {
   std::size_t threads = 0;
 };
 
-/// Solves the model at every point of the job's `[sweep]` design, and keeps all of them in memory.
+/// Solves the model at every point of the job's `[sweep]` design. The result is held in memory:
+/// for a large design, limit it with `keep`.
 Sweep sweep(const Job& job, const Options& options = {});
 /// The same at points of your own. Parameters that are not named keep their values.
 Sweep sweep_points(const Job& job, const Columns& points, const Options& options = {});

@@ -50,6 +50,13 @@ TEST(Api, SweepsTheJobsDesign) {
               are_near({100 * std::exp(-1), 100 * std::exp(-2), 100 * std::exp(-3)}));
 }
 
+TEST(Api, KeepsOnlyTheBestPointsWhenAsked) {
+  JobBuilder builder = decay();
+  builder.line("sweep", "points = { gamma = 10001 }").line("sweep", "keep = { best = 1 }");
+  const Sweep result = sweep(builder.build());
+  EXPECT_THAT(result.index, ElementsAre(1931));  // gamma = 0.6931, the nearest to log 2
+}
+
 TEST(Api, KeepsEachPointsSeriesTogetherOnAnyNumberOfThreads) {
   const Job job = decay().line("outputs", R"(curve = { series = "I" })").build();
   std::vector<double> starts, curves;

@@ -72,6 +72,15 @@ def test_find_package_gives_a_library_that_fits_itatiaia(user, prefix):
     assert user.fit_with_library(examples, f"-DCMAKE_PREFIX_PATH={prefix}") == ITATIAIA
 
 
+def test_the_manuals_program_compiles_and_runs(user, prefix):
+    page = (prefix / "share/doc/episweep/docs/api.md").read_text(encoding="utf-8")
+    (user.home / "main.cpp").write_text(page.partition("```cpp\n")[2].partition("```")[0])
+    library = next(prefix.rglob("libepisweep.so"))
+    flags = ["-std=c++20", f"-I{prefix}/include", f"-Wl,-rpath,{library.parent}"]
+    user.run("g++", *flags, "main.cpp", library)
+    assert user.run("./a.out").count("peak") == 3
+
+
 def test_the_library_exports_nothing_internal(prefix):
     symbols = run("nm", "-DC", "--defined-only", next(prefix.rglob("libepisweep.so")))
     assert "episweep::fit(" in symbols
