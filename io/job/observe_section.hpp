@@ -11,11 +11,8 @@ namespace episweep::io {
 /// Observation i comes from the i-th `[[observe]]`, and has the window [t, t] for a `value`.
 void read_observations(Job& job);
 
-<<<<<<< HEAD
-=======
 /// The calendar that `read_observations` will give, from the job's settings alone. Without an
 /// `origin` in `[time]` or `[data]`, t = 0 is the first date of the data, which is read for that.
->>>>>>> b517632 (Read observations from long and wide tables)
 std::optional<Calendar> read_calendar(const Job& job);
 
 }  // namespace episweep::io

@@ -29,30 +29,10 @@ void enter_at(std::vector<std::optional<T>>& list, std::size_t index, T item) {
   list[index] = std::move(item);
 }
 
-std::string record_of_start(std::size_t start, const fitting::Optimum& end) {
-  return pack(FitRecord::start, start) + pack_optimum(end);
-}
-
 std::string record_of_search(const fitting::Search& search) {
   std::string record = pack(FitRecord::search, search.dataset, search.winner, search.starts);
   for (const fitting::Optimum& end : search.ends) record += pack_optimum(end);
   return record;
-}
-
-void restore_record(std::string_view record, fitting::FitJournal& journal) {
-  Unpacker bytes(record);
-  FitRecord kind{};
-  bytes.read(kind);
-  if (kind == FitRecord::start) {
-    std::size_t start = 0;
-    bytes.read(start);
-    return enter_at(journal.starts.done, start, unpack_optimum(bytes));
-  }
-  fitting::Search search;
-  bytes.read(search.dataset, search.winner, search.starts);
-  while (search.ends.size() < search.starts.size()) search.ends.push_back(unpack_optimum(bytes));
-  const std::size_t dataset = search.dataset;
-  enter_at(journal.searched, dataset, std::move(search));
 }
 
 std::string pack_pages(const fitting::Notebook::Pages& pages) {
@@ -72,6 +52,26 @@ fitting::Notebook::Pages unpack_pages(std::string_view state) {
 }
 
 }  // namespace
+
+std::string record_of_start(std::size_t start, const fitting::Optimum& end) {
+  return pack(FitRecord::start, start) + pack_optimum(end);
+}
+
+void restore_record(std::string_view record, fitting::FitJournal& journal) {
+  Unpacker bytes(record);
+  FitRecord kind{};
+  bytes.read(kind);
+  if (kind == FitRecord::start) {
+    std::size_t start = 0;
+    bytes.read(start);
+    return enter_at(journal.starts.done, start, unpack_optimum(bytes));
+  }
+  fitting::Search search;
+  bytes.read(search.dataset, search.winner, search.starts);
+  while (search.ends.size() < search.starts.size()) search.ends.push_back(unpack_optimum(bytes));
+  const std::size_t dataset = search.dataset;
+  enter_at(journal.searched, dataset, std::move(search));
+}
 
 ResumableFit::ResumableFit(Checkpoint& checkpoint)
     : checkpoint_(checkpoint),

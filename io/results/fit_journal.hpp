@@ -4,6 +4,7 @@
 #include <functional>
 #include <mutex>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "fitting/fit.hpp"
@@ -11,6 +12,11 @@
 #include "io/results/checkpoint.hpp"
 
 namespace episweep::io {
+
+/// A finished start, as a checkpoint's record.
+std::string record_of_start(std::size_t start, const fitting::Optimum& end);
+/// Enters the record of a start, or of a group's whole search, in the journal.
+void restore_record(std::string_view record, fitting::FitJournal& journal);
 
 /// A fit whose work survives a kill. Finished starts or groups are the checkpoint's records, and
 /// the notebook of those still running is its state.
