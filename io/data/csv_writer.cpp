@@ -6,6 +6,8 @@
 #include <cmath>
 #include <iterator>
 
+#include "io/data/text.hpp"
+
 namespace episweep::io {
 namespace {
 
@@ -30,6 +32,14 @@ void CsvWriter::text(std::string_view text) {
   if (looks_like_formula(text)) row_ += '\'';
   for (const char c : text) row_.append(c == '"' ? 2 : 1, c);
   if (quoted) row_ += '"';
+}
+
+void CsvWriter::literal(std::string_view label) {
+  const bool at_risk = std::ranges::any_of(label, is_ascii_digit) &&
+                       label.find_first_of(",;\t\"\r\n") == std::string_view::npos;
+  if (!at_risk) return text(label);
+  start_cell();
+  fmt::format_to(std::back_inserter(row_), R"("=""{}""")", label);
 }
 
 void CsvWriter::number(double value) {

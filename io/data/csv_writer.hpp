@@ -14,6 +14,8 @@ class CsvWriter {
 
   /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
   void text(std::string_view text);
+  /// The same, but what a spreadsheet might take for a number or a date is written ="5-14".
+  void literal(std::string_view label);
   /// The shortest digits that read back exactly; an empty cell for NaN.
   void number(double value);
   void end_row();

@@ -49,9 +49,14 @@ std::optional<engine::Range> scan_range(const ResultReader& reader, const ArrayL
 
 }  // namespace
 
-std::vector<ArrayListing> list_arrays(const ResultReader& reader) {
+std::vector<ArrayListing> list_array_shapes(const ResultReader& reader) {
   std::vector<ArrayListing> arrays;
   list_group(reader, "/", arrays);
+  return arrays;
+}
+
+std::vector<ArrayListing> list_arrays(const ResultReader& reader) {
+  std::vector<ArrayListing> arrays = list_array_shapes(reader);
   std::uint64_t values = 0;
   for (const ArrayListing& array : arrays) values += values_in(array);
   if (values <= most_values_scanned) {

@@ -18,7 +18,9 @@ struct ArrayListing {
   std::optional<engine::Range> range = std::nullopt;
 };
 
-/// Every array of a result but its summary, in the order of writing.
+/// Every array of a result but its summary, in the order of writing, without reading its numbers.
+std::vector<ArrayListing> list_array_shapes(const ResultReader& reader);
+/// The same with their ranges.
 std::vector<ArrayListing> list_arrays(const ResultReader& reader);
 
 }  // namespace episweep::io
