@@ -70,7 +70,7 @@ Family describe_family(const PhaseSpace& space, const Vector& state,
                        const std::vector<Vector>& directions, const std::optional<Curve>& curve) {
   Family family{directions.size()};
   family.across =
-      stability_at(space, state, as_state_changes(space.equations(), state, directions)).verdict;
+      stability_at(space, state, as_state_changes(space.equations(), state, directions));
   if (curve && curve->points().size() > 1) {
     family.points = tidied_points(*curve, space.scale());
     family.stretches = stretches_of(space, *curve, family.points);

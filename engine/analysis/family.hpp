@@ -19,7 +19,7 @@ struct Stretch {
 /// Equilibria that touch: a line of them, or a surface of more dimensions.
 struct Family {
   std::size_t dimension = 1;
-  Verdict across = Verdict::undetermined;  ///< at the point that stands for the family
+  Stability across = {};  ///< at the point that stands for the family
   /// The rest describes a line. A state that grows without bound at an end is infinite there.
   std::vector<Vector> points = {};
   std::vector<Stretch> stretches = {};

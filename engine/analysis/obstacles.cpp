@@ -12,19 +12,22 @@ constexpr std::size_t max_infected_states = 1000;
 
 }  // namespace
 
-Obstacle obstacle_to_r0(const Problem& problem, const AnalysisSettings& settings) {
+Obstacle obstacle_to_invasion(const Problem& problem, const AnalysisSettings& settings) {
   if (problem.model.states.empty()) return "the model has no states";
-  if (settings.infected.empty()) {
-    return settings.infections.empty()
-               ? "name the 'infected' states and the 'infections' in [analysis]"
-               : "name the 'infected' states in [analysis]";
-  }
-  if (settings.infections.empty()) return "name the 'infections' in [analysis]";
+  if (settings.infected.empty()) return "name the 'infected' states in [analysis]";
   if (settings.infected.size() > max_infected_states) {
     return fmt::format("the model has {} infected states, and the limit is {}",
                        settings.infected.size(), max_infected_states);
   }
   return std::nullopt;
+}
+
+Obstacle obstacle_to_r0(const Problem& problem, const AnalysisSettings& settings) {
+  if (problem.model.states.empty() || !settings.infections.empty()) {
+    return obstacle_to_invasion(problem, settings);
+  }
+  return settings.infected.empty() ? "name the 'infected' states and the 'infections' in [analysis]"
+                                   : "name the 'infections' in [analysis]";
 }
 
 Obstacle obstacle_to_attractor(const Problem& problem) {

@@ -11,6 +11,8 @@ namespace episweep::engine {
 /// Why a question cannot be put to a model, with the way out if there is one; nothing if it can.
 using Obstacle = std::optional<std::string>;
 
+/// To how fast a rare infection grows.
+Obstacle obstacle_to_invasion(const Problem& problem, const AnalysisSettings& settings);
 Obstacle obstacle_to_r0(const Problem& problem, const AnalysisSettings& settings);
 Obstacle obstacle_to_attractor(const Problem& problem);
 Obstacle obstacle_to_equilibria(const Problem& problem);

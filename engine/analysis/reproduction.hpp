@@ -28,6 +28,8 @@ class Reproduction {
 
   /// One for each column of parameters.
   std::vector<Outbreak> operator()(const Matrix& parameters) const;
+  /// Whether the rates or the time scale repeat, so that Floquet theory applies.
+  bool has_period() const { return floquet_.has_value(); }
   /// Whether R0 is taken over a period, rather than from F and V.
   bool is_periodic() const { return floquet_ && rates_vary_; }
   /// Whether the rates vary without a period, so that R0 holds only at the start.

@@ -76,6 +76,15 @@ std::vector<Atlas> atlases_of(const PhaseSpace& space) {
   return atlases;
 }
 
+/// Takes the branch that the parameters choose in each `if` that no state bears on.
+Expr with_choices_made(const Expr& expression, const PhaseSpace& space) {
+  const auto value_of = [&](Symbol symbol) { return space.parameters()[symbol.index]; };
+  return Rewriter([&](const Expr& node, std::span<const Expr> operands) -> std::optional<Expr> {
+    if (node.op() != Op::select || operands[0].uses(SymbolKind::state)) return std::nullopt;
+    return operands[evaluate(operands[0], value_of) != 0 ? 1 : 2];
+  })(expression);
+}
+
 class Surveyor {
  public:
   Surveyor(const Expr& expression, const PhaseSpace& space)
@@ -136,7 +145,7 @@ class Surveyor {
 }  // namespace
 
 SignSurvey survey_sign(const Expr& expression, const PhaseSpace& space) {
-  return Surveyor(expression, space).survey();
+  return Surveyor(with_choices_made(expression, space), space).survey();
 }
 
 bool is_regular_in(const Expr& expression, const PhaseSpace& space) {
@@ -148,7 +157,7 @@ bool is_regular_in(const Expr& expression, const PhaseSpace& space) {
 }
 
 Expr on_level(const Expr& expression, const PhaseSpace& space) {
-  return Chart{level_states(space), {}}.rewritten(expression);
+  return Chart{level_states(space), {}}.rewritten(with_choices_made(expression, space));
 }
 
 std::optional<double> triangle_total(const PhaseSpace& space) {

@@ -26,7 +26,8 @@ SignSurvey survey_sign(const Expr& expression, const PhaseSpace& space);
 /// Whether the expression is shown to divide by nothing that vanishes inside the region.
 bool is_regular_in(const Expr& expression, const PhaseSpace& space);
 
-/// With the dependent states written out in terms of the independent ones.
+/// With the dependent states written out in terms of the independent ones, and each `if` of
+/// parameters decided.
 Expr on_level(const Expr& expression, const PhaseSpace& space);
 
 /// The total, if two independent states x and y are confined to x, y ≥ 0 and x + y ≤ total.

@@ -1,0 +1,87 @@
+#include <nlohmann/json.hpp>
+
+#include "io/analysis/analysis_result.hpp"
+#include "io/analysis/stability_json.hpp"
+#include "io/results/result_writer.hpp"
+
+namespace episweep::io {
+namespace {
+
+void write_r0(ResultWriter& writer, const engine::Model& model,
+              const engine::AnalysisSettings& settings, const engine::R0Answer& answer) {
+  writer.write("R0", answer.outbreak.r0);
+  for (std::size_t i = 0; i < answer.elasticities.size(); ++i) {
+    writer.write(path_in("elasticities", model.parameters[i].name), answer.elasticities[i]);
+  }
+  if (answer.method == engine::R0Answer::Method::periodic) return;
+  std::vector<std::string> infected;
+  for (const std::size_t state : settings.infected) infected.push_back(model.states[state].name);
+  writer.dimension("next_generation/row", infected);
+  writer.dimension("next_generation/column", infected);
+  const engine::Generation& generation = answer.outbreak.generation;
+  writer.write("next_generation/F", generation.infections.values(), {"row", "column"});
+  writer.write("next_generation/V", generation.transitions.values(), {"row", "column"});
+}
+
+/// A table with a row for each state in `points`.
+void write_state_table(ResultWriter& writer, const engine::Model& model, const std::string& group,
+                       std::span<const engine::Vector> points,
+                       std::span<const std::string> stability) {
+  writer.dimension(group + "/point", points.size());
+  const engine::Matrix states = engine::from_columns(points);
+  for (std::size_t i = 0; i < states.rows(); ++i) {
+    writer.write(path_in(group + "/states", model.states[i].name), states.row(i), {"point"});
+  }
+  writer.write(group + "/stability", stability, {"point"});
+}
+
+void write_equilibria(ResultWriter& writer, const engine::Model& model,
+                      const std::vector<engine::Equilibrium>& equilibria) {
+  if (equilibria.empty()) return;
+  std::vector<engine::Vector> points;
+  std::vector<std::string> stability;
+  for (const engine::Equilibrium& equilibrium : equilibria) {
+    points.push_back(equilibrium.state);
+    stability.emplace_back(name_of(equilibrium.stability.verdict));
+  }
+  write_state_table(writer, model, "equilibria", points, stability);
+}
+
+void write_branches(ResultWriter& writer, const engine::Model& model,
+                    const std::vector<engine::Branch>& branches) {
+  if (branches.empty()) return;
+  std::vector<engine::Vector> points;
+  std::vector<std::string> stability;
+  std::vector<double> values;
+  std::vector<std::int64_t> numbers;
+  for (const engine::Branch& branch : branches) {
+    for (const auto& [value, state, verdict] : branch) {
+      points.push_back(state);
+      stability.emplace_back(name_of(verdict));
+      values.push_back(value);
+      numbers.push_back(&branch - branches.data());
+    }
+  }
+  write_state_table(writer, model, "along", points, stability);
+  writer.write("along/value", values, {"point"});
+  writer.write("along/branch", numbers, {"point"});
+}
+
+}  // namespace
+
+void write_analysis(OutputFile& file, const Job& job, const engine::AnalysisSettings& settings,
+                    const engine::Analysis& analysis) {
+  const engine::Model& model = job.problem.model;
+  ResultWriter writer(file.draft(), provenance_of(job, "analyze"));
+  for (const engine::Parameter& parameter : model.parameters) {
+    writer.write(path_in("parameters", parameter.name), parameter.value);
+  }
+  if (analysis.r0) write_r0(writer, model, settings, *analysis.r0);
+  if (analysis.equilibria) write_equilibria(writer, model, analysis.equilibria->found);
+  if (analysis.diagram) write_branches(writer, model, analysis.diagram->branches);
+  writer.summary(analysis_json(job, settings, analysis));
+  writer.close();
+  file.publish();
+}
+
+}  // namespace episweep::io
