@@ -1,11 +1,15 @@
 #include "io/results/fit_result.hpp"
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
+
+#include "fitting/distributions.hpp"
+#include "io/results/curves.hpp"
 
 namespace episweep::io {
 namespace {
@@ -172,6 +176,18 @@ class FitWriter {
   bool grouped_;
 };
 
+CurveRun run_at_optimum(const fitting::FitProblem& problem, const FitSummary& summary) {
+  CurveRun run{problem.problem.model.parameters};
+  for (std::size_t i = 0; const std::size_t free : problem.problem.model.free_parameters()) {
+    run.parameters[free].value = summary.parameters[i++].value;
+  }
+  const auto has_error = [](const Estimate& estimate) { return estimate.reason.empty(); };
+  if (!std::ranges::all_of(summary.parameters, has_error)) return run;
+  const double tail = (1 + fitting::interval_level) / 2;
+  run.errors = {summary.covariance, problem.has_likelihood() ? fitting::normal_quantile(tail) : fitting::student_quantile(tail, summary.degrees_of_freedom)};
+  return run;
+}
+
 }  // namespace
 
 void write_fit(ResultWriter& file, const Job& job, const fitting::FitProblem& problem,
@@ -180,6 +196,7 @@ void write_fit(ResultWriter& file, const Job& job, const fitting::FitProblem& pr
   writer.write_rows();
   writer.write_estimates();
   writer.write_series();
+  if (job.groups.empty()) write_curves(file, job, run_at_optimum(problem, fits.front().summary));
 }
 
 }  // namespace episweep::io

@@ -1,6 +1,8 @@
+#include <algorithm>
 #include <nlohmann/json.hpp>
 
 #include "io/data/csv_writer.hpp"
+#include "io/results/curves.hpp"
 #include "io/results/result_writer.hpp"
 #include "io/simulation/simulation.hpp"
 
@@ -27,44 +29,9 @@ SimulationJson simulation_summary(const Job& job, const Simulation& simulation) 
   return summary;
 }
 
-void write_time_scale(ResultWriter& writer, const engine::TimeScale& scale) {
-  std::vector<double> from;
-  std::vector<double> to;
-  for (const engine::Piece& piece : scale.pieces) {
-    from.push_back(piece.from);
-    to.push_back(piece.to);
-  }
-  writer.dimension("time_scale/piece", from.size());
-  writer.write("time_scale/from", from, {"piece"});
-  writer.write("time_scale/to", to, {"piece"});
-}
-
-void write_firings(ResultWriter& writer, const std::vector<engine::Firing>& firings) {
-  if (firings.empty()) return;
-  std::vector<double> times;
-  std::vector<std::int64_t> events;
-  for (const auto& [time, event] : firings) {
-    times.push_back(time);
-    events.push_back(static_cast<std::int64_t>(event));
-  }
-  writer.dimension("events/firing", firings.size());
-  writer.write("events/at", times, {"firing"});
-  writer.write("events/event", events, {"firing"});
-}
-
-void write_flows(ResultWriter& writer, const engine::Model& model) {
-  if (model.flows.empty()) return;
-  std::vector<std::string> names;
-  std::vector<std::string> from;
-  std::vector<std::string> to;
-  for (const engine::Flow& flow : model.flows) {
-    names.push_back(flow.name);
-    from.push_back(flow.from ? model.states[*flow.from].name : "");
-    to.push_back(flow.to ? model.states[*flow.to].name : "");
-  }
-  writer.dimension("flows/flow", names);
-  writer.write("flows/from", from, {"flow"});
-  writer.write("flows/to", to, {"flow"});
+/// More for a run that took many steps, which is likely to oscillate.
+std::size_t samples_for(const Simulation& simulation) {
+  return static_cast<std::size_t>(std::clamp(10 * simulation.effort.steps, 1000.0, 20'000.0));
 }
 
 }  // namespace
@@ -122,9 +89,7 @@ void write_simulation_hdf5(OutputFile& file, const Job& job, const Simulation& s
     writer.dimension(series + "/row", values.size());
     writer.write(series + "/model", values, {"row"});
   }
-  write_time_scale(writer, job.problem.time);
-  write_firings(writer, simulation.firings);
-  write_flows(writer, job.problem.model);
+  write_curves(writer, job, {.parameters = simulation.parameters, .samples = samples_for(simulation)});
   writer.summary(simulation_summary(job, simulation));
   writer.close();
   file.publish();
