@@ -1,7 +1,9 @@
 #include <nlohmann/json.hpp>
 
+#include "engine/analysis/portrait.hpp"
 #include "io/analysis/analysis_result.hpp"
 #include "io/analysis/stability_json.hpp"
+#include "io/results/curves.hpp"
 #include "io/results/result_writer.hpp"
 
 namespace episweep::io {
@@ -67,6 +69,23 @@ void write_branches(ResultWriter& writer, const engine::Model& model,
   writer.write("along/branch", numbers, {"point"});
 }
 
+void write_portrait(ResultWriter& writer, const engine::Model& model,
+                    const engine::Portrait& portrait) {
+  writer.dimension("portrait/path", portrait.paths.size());
+  writer.dimension("portrait/step", portrait.paths.front().size());
+  for (const std::size_t state : portrait.plane) {
+    const std::string& name = model.states[state].name;
+    std::vector<double> values;
+    for (const engine::Path& path : portrait.paths) {
+      for (const engine::Vector& point : path) values.push_back(point[state]);
+    }
+    writer.write(path_in("portrait/paths", name), values, {"path", "step"});
+    if (portrait.cycle.empty()) continue;
+    writer.write(path_in("portrait/cycle", name), engine::from_columns(portrait.cycle).row(state),
+                 {"step"});
+  }
+}
+
 }  // namespace
 
 void write_analysis(OutputFile& file, const Job& job, const engine::AnalysisSettings& settings,
@@ -79,6 +98,10 @@ void write_analysis(OutputFile& file, const Job& job, const engine::AnalysisSett
   if (analysis.r0) write_r0(writer, model, settings, *analysis.r0);
   if (analysis.equilibria) write_equilibria(writer, model, analysis.equilibria->found);
   if (analysis.diagram) write_branches(writer, model, analysis.diagram->branches);
+  if (const auto portrait = engine::trace_portrait(job.problem, settings, analysis)) {
+    write_portrait(writer, model, *portrait);
+  }
+  write_curves(writer, job, {.parameters = model.parameters});
   writer.summary(analysis_json(job, settings, analysis));
   writer.close();
   file.publish();

@@ -21,10 +21,11 @@ struct Kind {
   Chapter (*read)(const Source&);
 };
 
-constexpr std::array<Kind, 8> kinds{{
+constexpr std::array<Kind, 9> kinds{{
     {"simulate", "Simulation", simulation_chapter},
     {"sweep", "Sweep", sweep_chapter},
     {"fit", "Fit", fit_chapter},
+    {"analyze", "Analysis", analysis_chapter},
     {"profile", "Profile likelihood", profile_chapter},
     {"bootstrap", "Bootstrap", bootstrap_chapter},
     {"sample", "Posterior", posterior_chapter},

@@ -10,6 +10,7 @@ Chapter simulation_chapter(const Source& source);
 Chapter sweep_chapter(const Source& source);
 Chapter fit_chapter(const Source& source);
 Chapter grouped_fit_chapter(const Source& source);
+Chapter analysis_chapter(const Source& source);
 Chapter profile_chapter(const Source& source);
 Chapter bootstrap_chapter(const Source& source);
 Chapter posterior_chapter(const Source& source);

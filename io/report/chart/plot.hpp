@@ -45,6 +45,8 @@ class Plot {
   using Layer = std::function<void(Canvas&, const Frame&)>;
   /// Any other layer, with the values that the axes must hold.
   void add(Layer layer, std::span<const double> x, std::span<const double> y);
+  /// The greatest value so far on the horizontal axis, or on the vertical one.
+  double greatest(bool horizontal) const { return (horizontal ? x_values_ : y_values_).greatest; }
   Legend& legend() { return legend_; }
   void set_colour_bar(ColourBar bar) { colour_bar_ = std::move(bar); }
 
