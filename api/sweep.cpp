@@ -19,8 +19,9 @@ class GivenPoints : public engine::Design {
     if (columns.empty()) throw InputError("the points name no parameter");
     for (const auto& [name, values] : columns) {
       if (values.size() == GivenPoints::size()) continue;
-      throw InputError(fmt::format("the points' lists must be equally long, but '{}' and '{}' differ",
-                                   columns.begin()->first, name));
+      throw InputError(
+          fmt::format("the points' lists must be equally long, but '{}' and '{}' differ",
+                      columns.begin()->first, name));
     }
   }
 
@@ -40,14 +41,17 @@ class GivenPoints : public engine::Design {
 std::size_t parameter_to_vary(const io::Job& job, const std::string& name) {
   std::vector<std::string> names;
   for (const engine::Parameter& parameter : job.problem.model.parameters) {
-    if (parameter.name == name && !job.folded_parameters.contains(names.size())) return names.size();
+    if (parameter.name == name && !job.folded_parameters.contains(names.size()))
+      return names.size();
     if (parameter.name == name) {
       throw InputError(fmt::format(
-          "'{}' shapes the job itself, so it cannot vary by point; load the job for each value", name));
+          "'{}' shapes the job itself, so it cannot vary by point; load the job for each value",
+          name));
     }
     names.push_back(parameter.name);
   }
-  throw InputError(fmt::format("no parameter '{}' can vary{}", name, io::suggest_one_of(name, names)));
+  throw InputError(
+      fmt::format("no parameter '{}' can vary{}", name, io::suggest_one_of(name, names)));
 }
 
 Sweep public_sweep(const engine::Problem& problem, const std::vector<std::size_t>& inputs,

@@ -103,7 +103,8 @@ Calibration calibrate(const std::string& workload, const Solver& solver) {
 
 void add(const std::string& workload, const std::string& name, const Solver& solver) {
   // Google Benchmark calls this several times; the set-up is done in the first.
-  const auto measure = [=, calibration = Calibration(), run = Run()](benchmark::State& state) mutable {
+  const auto measure = [=, calibration = Calibration(),
+                        run = Run()](benchmark::State& state) mutable {
     if (!run) {
       calibration = calibrate(workload, solver);
       run = solver(workload, calibration.tolerance, grid(workload, 8, 1000));
@@ -111,7 +112,8 @@ void add(const std::string& workload, const std::string& name, const Solver& sol
     std::int64_t solved = 0;
     while (state.KeepRunning()) solved += std::ssize(run());
     state.counters["trajectories"] = {static_cast<double>(solved), benchmark::Counter::kIsRate};
-    state.SetLabel(fmt::format("error {:.1e} at rtol {:.1e}", calibration.error, calibration.tolerance));
+    state.SetLabel(
+        fmt::format("error {:.1e} at rtol {:.1e}", calibration.error, calibration.tolerance));
   };
   benchmark::RegisterBenchmark((workload + "/" + name).c_str(), measure)
       ->Unit(benchmark::kMillisecond);
@@ -122,8 +124,8 @@ void add(const std::string& workload, const std::string& name, const Solver& sol
 
 int main(int argc, char** argv) {
   using namespace episweep;
-  for (const char* workload : {"boarding_school", "seciar_daily", "itatiaia", "seasonal_seir",
-                               "age_seir", "lockdowns"}) {
+  for (const char* workload :
+       {"boarding_school", "seciar_daily", "itatiaia", "seasonal_seir", "age_seir", "lockdowns"}) {
     add(workload, "episweep", with_episweep);
     add(workload, "odeint_dopri5", with_odeint(peers::odeint_dopri5));
     add(workload, "odeint_rkf78", with_odeint(peers::odeint_rkf78));

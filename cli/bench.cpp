@@ -37,7 +37,8 @@ engine::Workload bench_workload(const Arguments& arguments, const io::Job& job) 
         fmt::format("{}: the run has no end; give [time] an end, or add data", job.file.string()));
   }
   const std::size_t count = arguments.integer("--points", 1, 1'000'000).value_or(1024);
-  engine::Workload workload{job.problem, {}, {engine::Matrix(0, count)}, static_cast<double>(count)};
+  engine::Workload workload{
+      job.problem, {}, {engine::Matrix(0, count)}, static_cast<double>(count)};
   if (job.settings.find("sweep") || !job.problem.model.free_parameters().empty()) {
     const io::SweepPlan plan = io::read_sweep(job);
     workload.inputs = plan.inputs;
@@ -120,14 +121,16 @@ void print_advice(const BenchReport& report) {
              format_number(current.error, 2));
   const std::string target = format_number(report.target);
   if (!report.recommended) {
-    fmt::print("No setting keeps the error under {} at every point; try a larger --target.\n", target);
+    fmt::print("No setting keeps the error under {} at every point; try a larger --target.\n",
+               target);
     return;
   }
   const SolverTrial& best = *report.recommended;
   fmt::print("For an error under {}, at {} times that speed:\n\n[solver]\nrtol = {}\n", target,
              format_number(best.points_per_second / current.points_per_second, 2),
              format_number(best.solver.rtol));
-  if (best.solver.method != engine::Method::automatic || best.solver.method != current.solver.method) {
+  if (best.solver.method != engine::Method::automatic ||
+      best.solver.method != current.solver.method) {
     fmt::print("method = \"{}\"\n", method_setting(best));
   }
 }

@@ -16,7 +16,8 @@ void run_bootstrap(const Arguments& arguments) {
   const std::size_t group = chosen_group(job, arguments.text("--group"));
   const GroupFit fit(job, group);
   fitting::BootstrapOptions options{.seed = chosen_seed(arguments, fit.seed())};
-  options.replicates = arguments.integer("--replicates", 2, most_replicates).value_or(options.replicates);
+  options.replicates =
+      arguments.integer("--replicates", 2, most_replicates).value_or(options.replicates);
 
   StudyRun run(arguments, job, "bootstrap", options.seed, group);
   run.depends_on("--replicates", options.replicates);
@@ -43,7 +44,8 @@ const Registration bootstrap_command{{
                 "episweep bootstrap school.toml --replicates 10000 -o refits.h5 --resume",
     .options = {options::job(),
                 options::set(),
-                {"--replicates", "How many datasets to simulate (default 1000)", Option::Takes::one, "N"},
+                {"--replicates", "How many datasets to simulate (default 1000)", Option::Takes::one,
+                 "N"},
                 options::level(),
                 options::seed(),
                 options::group(),

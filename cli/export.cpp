@@ -67,7 +67,8 @@ char exported_separator(const Arguments& arguments) {
   if (name == "comma" || name == ",") return ',';
   if (name == "semicolon" || name == ";") return ';';
   if (name == "tab" || name == "\t") return '\t';
-  throw engine::InputError(fmt::format("--separator: '{}' is none of comma, semicolon and tab", name));
+  throw engine::InputError(
+      fmt::format("--separator: '{}' is none of comma, semicolon and tab", name));
 }
 
 /// What the options ask for, checked before anything is written.
@@ -80,7 +81,8 @@ class CsvExport {
         for_excel_(arguments.has("--excel")) {
     for (const std::string& condition : arguments.all("--where")) query_.require(condition);
     for (const std::string& key : listed_names(arguments.all("--sort"))) query_.sort_by(key);
-    if (const auto limit = arguments.integer("--limit", 1, std::int64_t{1} << 53)) query_.limit_to(*limit);
+    if (const auto limit = arguments.integer("--limit", 1, std::int64_t{1} << 53))
+      query_.limit_to(*limit);
     for (const std::string& name : listed_names(arguments.all("--columns"))) {
       shown_.push_back(table.column(name, "--columns"));
     }
@@ -124,9 +126,9 @@ void check_export_target(const std::filesystem::path& target, const std::filesys
   const std::string extension = io::fold_name(target.extension().string());
   if (std::filesystem::equivalent(target, source, absent) || extension == ".h5" ||
       extension == ".xlsx" || extension == ".xls") {
-    throw engine::InputError(
-        fmt::format("--output: export writes CSV, and not over its result; name a file such as '{}.csv'",
-                    target.stem().string()));
+    throw engine::InputError(fmt::format(
+        "--output: export writes CSV, and not over its result; name a file such as '{}.csv'",
+        target.stem().string()));
   }
 }
 
@@ -135,14 +137,16 @@ void run_export(const Arguments& arguments) {
   const std::vector<io::ResultTable> tables = io::tables_in(result);
   if (arguments.has("--list")) return list_result_tables(tables, arguments.has("--json"));
   if (tables.empty()) {
-    throw engine::InputError(result.path().string() + " holds only a summary; see it with 'episweep show'");
+    throw engine::InputError(result.path().string() +
+                             " holds only a summary; see it with 'episweep show'");
   }
   const io::ResultTable& table = exported_table(tables, arguments);
   const CsvExport request(table, arguments);
   const auto path = arguments.text("--output");
   if (!path) {
     if (arguments.has("--json")) {
-      throw engine::InputError("--json: the table takes standard output; add -o FILE.csv, or --list");
+      throw engine::InputError(
+          "--json: the table takes standard output; add -o FILE.csv, or --list");
     }
     request.write(result, std::cout);
     if (std::cout.flush()) return;
@@ -165,21 +169,23 @@ const Registration export_command{{
                 "# Which tables a file has, and one of them\n"
                 "episweep export fit.h5 --list\n"
                 "episweep export fit.h5 --table estimates",
-    .options =
-        {{"RESULT", "An HDF5 file that episweep wrote", Option::Takes::one},
-         {"--list", "List the result's tables and their columns"},
-         {"--table", "Which table (default: the first of --list)", Option::Takes::one, "NAME"},
-         {"--columns", "Only these columns, in this order", Option::Takes::many, "A,B"},
-         {"--where", "Keep the rows that pass, as in \"loss < 30\" or \"status = ok\"",
-          Option::Takes::many, "TEST"},
-         {"--sort", "Sort by columns; NAME:desc puts the largest first", Option::Takes::many, "A,B"},
-         {"--limit", "Write at most N rows", Option::Takes::one, "N"},
-         {"--separator", "comma (default), tab, or semicolon with decimal commas",
-          Option::Takes::one, "NAME"},
-         {"--excel", "Mark the file as UTF-8, and keep labels such as 5-14 from becoming dates"},
-         options::output("Write to FILE, and not to standard output"),
-         options::force(),
-         options::json()},
+    .options = {{"RESULT", "An HDF5 file that episweep wrote", Option::Takes::one},
+                {"--list", "List the result's tables and their columns"},
+                {"--table", "Which table (default: the first of --list)", Option::Takes::one,
+                 "NAME"},
+                {"--columns", "Only these columns, in this order", Option::Takes::many, "A,B"},
+                {"--where", "Keep the rows that pass, as in \"loss < 30\" or \"status = ok\"",
+                 Option::Takes::many, "TEST"},
+                {"--sort", "Sort by columns; NAME:desc puts the largest first", Option::Takes::many,
+                 "A,B"},
+                {"--limit", "Write at most N rows", Option::Takes::one, "N"},
+                {"--separator", "comma (default), tab, or semicolon with decimal commas",
+                 Option::Takes::one, "NAME"},
+                {"--excel",
+                 "Mark the file as UTF-8, and keep labels such as 5-14 from becoming dates"},
+                options::output("Write to FILE, and not to standard output"),
+                options::force(),
+                options::json()},
     .run = run_export,
 }};
 

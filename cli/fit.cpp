@@ -41,8 +41,9 @@ Progress progress_of(const fitting::Objective& objective, const fitting::FitOpti
 FitRun fit_unsaved(const fitting::Objective& objective, const fitting::FitOptions& options) {
   Progress progress = progress_of(objective, options, 0);
   const auto advance = [&](const auto&...) { progress.advance(); };
-  return {fit_datasets(objective, options, {.starts = {.on_done = advance}, .on_searched = advance}),
-          0, progress.seconds()};
+  return {
+      fit_datasets(objective, options, {.starts = {.on_done = advance}, .on_searched = advance}), 0,
+      progress.seconds()};
 }
 
 FitRun fit_saved(const fitting::Objective& objective, const fitting::FitOptions& options,

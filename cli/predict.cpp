@@ -34,7 +34,8 @@ io::StoredDraws draw_from_posterior(const Arguments& arguments, std::size_t grou
   Progress progress("draws", options.warmup + options.draws);
   const fitting::Posterior posterior = sample_posterior(
       fit.objective(), best, options, {.on_done = [&](const auto&) { progress.advance(); }});
-  const Json summary = io::sample_result(fit.problem(), best, fitting::interval_level, posterior).summary;
+  const Json summary =
+      io::sample_result(fit.problem(), best, fitting::interval_level, posterior).summary;
   return {.names = io::free_names(job.problem.model),
           .draws = posterior,
           .fingerprint = io::provenance_of(job, "sample").fingerprint,
@@ -53,16 +54,20 @@ void run_predict(const Arguments& arguments) {
   const std::size_t group = chosen_group(job, group_name);
 
   fitting::FitProblem problem = io::problem_of_group(job, group);
-  for (fitting::Observation& one : problem.observations) io::extend_observation(one, job.problem.time);
+  for (fitting::Observation& one : problem.observations)
+    io::extend_observation(one, job.problem.time);
   StudyRun(arguments, job, "predict", options.seed, group).run([&] {
-    const io::StoredDraws source = stored ? *std::move(stored) : draw_from_posterior(arguments, group);
+    const io::StoredDraws source =
+        stored ? *std::move(stored) : draw_from_posterior(arguments, group);
     const fitting::Draws draws = io::draws_for_job(source, job, most_draws);
     const std::string scenario = io::describe_scenario(source, job);
     if (!scenario.empty()) note("changed since the draws were made:\n" + scenario);
 
-    io::StudyResult result = io::bands_result(job, draws.size(), options.level, predict(problem, draws, options));
+    io::StudyResult result =
+        io::bands_result(job, draws.size(), options.level, predict(problem, draws, options));
     Json& warnings = result.summary["warnings"];
-    for (const std::string& warning : source.warnings) warnings.push_back("in the draws, " + warning);
+    for (const std::string& warning : source.warnings)
+      warnings.push_back("in the draws, " + warning);
     if (source.group && source.group != group_name && group_name) {
       warnings.push_back(fmt::format("the draws were made for the group '{}'", *source.group));
     }
@@ -77,20 +82,23 @@ const Registration predict_command{{
                 "# Draw once, then compare scenarios\n"
                 "episweep sample school.toml -o posterior.h5\n"
                 "episweep predict school.toml --from posterior.h5 --set gamma=0.8 -o faster.h5",
-    .options = {options::job(),
-                {"--from", "Take the draws from this result of `sample` or `bootstrap` (default: sample the job now)",
-                 Option::Takes::one, "FILE"},
-                {"--set", "Change a parameter or an initial value, after drawing; may be repeated",
-                 Option::Takes::many, "NAME=VALUE"},
-                {"--until", "Run to this time or date", Option::Takes::one, "TIME"},
-                {"--draws", "Use at most this many of the draws (default 4000)", Option::Takes::one, "N"},
-                options::level(),
-                options::seed(),
-                options::group("Which of the data's groups to predict (default: that of the draws)"),
-                options::output("Write the bands to this HDF5 file"),
-                options::force(),
-                options::threads(),
-                options::json()},
+    .options =
+        {options::job(),
+         {"--from",
+          "Take the draws from this result of `sample` or `bootstrap` (default: sample the job "
+          "now)",
+          Option::Takes::one, "FILE"},
+         {"--set", "Change a parameter or an initial value, after drawing; may be repeated",
+          Option::Takes::many, "NAME=VALUE"},
+         {"--until", "Run to this time or date", Option::Takes::one, "TIME"},
+         {"--draws", "Use at most this many of the draws (default 4000)", Option::Takes::one, "N"},
+         options::level(),
+         options::seed(),
+         options::group("Which of the data's groups to predict (default: that of the draws)"),
+         options::output("Write the bands to this HDF5 file"),
+         options::force(),
+         options::threads(),
+         options::json()},
     .run = run_predict,
 }};
 

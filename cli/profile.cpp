@@ -32,7 +32,8 @@ fitting::ProfileOptions quantities_to_profile(const Arguments& arguments, const 
   }
   for (std::size_t i = 0; i < job.problem.outputs.size(); ++i) {
     const engine::Output& output = job.problem.outputs[i];
-    if (output.kind != engine::Output::Kind::series && offer(output.name)) options.outputs.push_back(i);
+    if (output.kind != engine::Output::Kind::series && offer(output.name))
+      options.outputs.push_back(i);
   }
   for (const std::string& name : wanted) {
     if (std::ranges::count(known, name) > 0) continue;

@@ -22,7 +22,8 @@ namespace {
 std::filesystem::path page_path(const Arguments& arguments) {
   std::filesystem::path first = arguments.all("RESULT").front();
   const auto named = arguments.text("--output");
-  std::filesystem::path path = named ? std::filesystem::path(*named) : first.replace_extension(".html");
+  std::filesystem::path path =
+      named ? std::filesystem::path(*named) : first.replace_extension(".html");
   std::error_code error;
   if (std::filesystem::is_regular_file(path, error) && io::ResultReader::recognises(path)) {
     throw engine::InputError(fmt::format(
@@ -80,8 +81,8 @@ const Registration report_command{{
                 "episweep report fit.h5 profile.h5 posterior.h5 -o report.html --svg figures",
     .options = {{"RESULT", "HDF5 files that episweep wrote", Option::Takes::many},
                 options::output("Write the page here (default: the first result's name, in .html)"),
-                {"--svg", "Also write each plot to this folder, as an SVG file",
-                 Option::Takes::one, "FOLDER"},
+                {"--svg", "Also write each plot to this folder, as an SVG file", Option::Takes::one,
+                 "FOLDER"},
                 {"--group", "Draw this group of a grouped fit or profile; may be repeated",
                  Option::Takes::many, "NAME"},
                 options::force(),

@@ -61,7 +61,8 @@ const Registration routh_command{{
     .summary = "Test a polynomial's stability by Routh-Hurwitz, and in the unit disc",
     .examples = "# s^3 + 2 s^2 - s + 1/3\n"
                 "episweep routh 1 2 -1 1/3",
-    .options = {{"COEFFICIENTS", "From the highest power down to the constant", Option::Takes::many},
+    .options = {{"COEFFICIENTS", "From the highest power down to the constant",
+                 Option::Takes::many},
                 options::json()},
     .run = run_routh,
 }};

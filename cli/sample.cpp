@@ -19,7 +19,8 @@ fitting::SamplerOptions sampler_options(const Arguments& arguments, const GroupF
   options.thin = arguments.integer("--thin", 1, 10'000).value_or(options.thin);
 
   constexpr std::size_t most_values = 250'000'000;
-  const std::size_t width = fit.objective().space().size() + fit.problem().problem.outputs.size() + 4;
+  const std::size_t width =
+      fit.objective().space().size() + fit.problem().problem.outputs.size() + 4;
   if (options.chains * (options.warmup + options.draws) * width > most_values) {
     throw engine::InputError(
         "so many draws would need more than 4 GB of memory; raise --thin in place of --draws, or "
@@ -63,9 +64,12 @@ const Registration sample_command{{
     .options = {options::job(),
                 options::set(),
                 {"--chains", "How many chains to run (default 32)", Option::Takes::one, "N"},
-                {"--draws", "How many draws to keep of each chain (default 1000)", Option::Takes::one, "N"},
-                {"--warmup", "How many to learn from and discard first (default 1000)", Option::Takes::one, "N"},
-                {"--thin", "Moves between draws (default: chosen in the warm-up)", Option::Takes::one, "N"},
+                {"--draws", "How many draws to keep of each chain (default 1000)",
+                 Option::Takes::one, "N"},
+                {"--warmup", "How many to learn from and discard first (default 1000)",
+                 Option::Takes::one, "N"},
+                {"--thin", "Moves between draws (default: chosen in the warm-up)",
+                 Option::Takes::one, "N"},
                 options::level(),
                 options::seed(),
                 options::group(),

@@ -11,8 +11,9 @@ void run_sensitivity(const Arguments& arguments) {
   const std::size_t group = chosen_group(job, arguments.text("--group"));
   const fitting::FitProblem problem = io::problem_of_group(job, group);
   fitting::SensitivityOptions options = io::read_sensitivity_options(job);
-  options.points = arguments.integer("--points", io::least_sensitivity_points, io::most_sensitivity_points)
-                       .value_or(options.points);
+  options.points =
+      arguments.integer("--points", io::least_sensitivity_points, io::most_sensitivity_points)
+          .value_or(options.points);
   options.seed = chosen_seed(arguments, options.seed);
   options.level = chosen_level(arguments);
 

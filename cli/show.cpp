@@ -18,7 +18,8 @@ namespace {
 
 constexpr std::size_t most_lines_shown = 60;
 
-void print_shortened(const std::vector<std::string>& headings, const std::vector<std::vector<Cell>>& rows) {
+void print_shortened(const std::vector<std::string>& headings,
+                     const std::vector<std::vector<Cell>>& rows) {
   TextTable table(headings);
   for (std::size_t i = 0; i < std::min(rows.size(), most_lines_shown); ++i) table.add(rows[i]);
   table.print();
@@ -64,7 +65,8 @@ void print_array_listing(const std::vector<io::ArrayListing>& arrays) {
       sizes.push_back(fmt::format("{} {}", array.dimensions[axis], array.shape[axis]));
     }
     rows.push_back({array.path, fmt::format("[{}]", fmt::join(sizes, ", "))});
-    if (array.range) rows.back().insert(rows.back().end(), {array.range->lower, array.range->upper});
+    if (array.range)
+      rows.back().insert(rows.back().end(), {array.range->lower, array.range->upper});
   }
   print_shortened({"array", "shape", "least", "greatest"}, rows);
 }

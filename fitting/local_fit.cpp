@@ -71,7 +71,8 @@ class FitWorker {
     for (std::size_t i = queue_.next++; i < queue_.fits.size(); i = queue_.next++) {
       const LocalFit& fit = queue_.fits[i];
       std::optional<Transcript> transcript;
-      if (queue_.options.notebook != nullptr) transcript.emplace(*queue_.options.notebook, fit.page);
+      if (queue_.options.notebook != nullptr)
+        transcript.emplace(*queue_.options.notebook, fit.page);
       Probe probe(queue_.objective, fit, [&](Trial& trial) {
         if (transcript && transcript->replay(trial)) return true;
         if (!wait_for_answer(fiber, trial)) return false;

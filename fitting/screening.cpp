@@ -49,7 +49,8 @@ std::vector<Score> noted_scores(const Objective& objective, const engine::Matrix
     notebook->pause();
   }
   std::vector<Score> scores(values.columns());
-  for (std::size_t i = 0; i < scores.size(); ++i) scores[i] = {noted.at(2 * i), noted.at(2 * i + 1)};
+  for (std::size_t i = 0; i < scores.size(); ++i)
+    scores[i] = {noted.at(2 * i), noted.at(2 * i + 1)};
   return scores;
 }
 
@@ -70,7 +71,8 @@ std::vector<Candidate> screen(const Objective& objective, std::size_t size, std:
         values(i, point) = screened_value(space[i], places(i, point), by_magnitude);
       }
     }
-    const std::vector<Score> scores = noted_scores(objective, values, {dataset, Notebook::Stage::screening, task}, notebook);
+    const std::vector<Score> scores =
+        noted_scores(objective, values, {dataset, Notebook::Stage::screening, task}, notebook);
     for (std::size_t point = 0; point < screened_to_a_task; ++point) {
       candidates[first + point] = {scores[point], values.column(point), places.column(point)};
     }
@@ -113,7 +115,8 @@ std::vector<const Candidate*> spread_out(const std::vector<Candidate>& candidate
 }  // namespace
 
 std::vector<std::vector<double>> choose_starts(const Objective& objective, std::size_t count,
-                                               std::uint64_t seed, std::uint32_t dataset, Notebook* notebook) {
+                                               std::uint64_t seed, std::uint32_t dataset,
+                                               Notebook* notebook) {
   std::vector<std::vector<double>> starts{objective.space().start()};
   if (count == 1) return starts;
   const std::vector<Candidate> candidates =

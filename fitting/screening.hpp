@@ -12,6 +12,7 @@ namespace episweep::fitting {
 /// Where to start local fits: the parameters' own values, and then the best points of a Sobol sweep
 /// that keep their distance from one another, best first.
 std::vector<std::vector<double>> choose_starts(const Objective& objective, std::size_t count,
-                                               std::uint64_t seed, std::uint32_t dataset, Notebook* notebook = nullptr);
+                                               std::uint64_t seed, std::uint32_t dataset,
+                                               Notebook* notebook = nullptr);
 
 }  // namespace episweep::fitting

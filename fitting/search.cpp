@@ -36,7 +36,8 @@ void run_starts(const Objective& objective, const FitOptions& options, const Sea
     start_of_fit.push_back(start);
   }
 
-  LocalOptions local = options_for_starts(objective, options, search.starts.size(), journal.notebook);
+  LocalOptions local =
+      options_for_starts(objective, options, search.starts.size(), journal.notebook);
   if (journal.on_done) {
     local.on_done = [&](std::size_t fit, const Optimum& end) {
       journal.on_done(start_of_fit[fit], end);
@@ -50,7 +51,8 @@ void run_starts(const Objective& objective, const FitOptions& options, const Sea
 }
 
 /// Goes on from where the winner ended, and also tries other ways from where it began.
-void polish_winner(const Objective& objective, const FitOptions& options, Notebook* notebook, Search& search) {
+void polish_winner(const Objective& objective, const FitOptions& options, Notebook* notebook,
+                   Search& search) {
   Optimum& winner = search.ends[search.winner];
   const bool settled =
       winner.outcome == Outcome::converged && is_smooth_fit(objective.definition());

@@ -56,8 +56,9 @@ std::string elasticities_text(const Json& elasticities) {
     if (is_known(value)) ranked.emplace_back(name, value);
   }
   if (ranked.empty()) return {};
-  std::ranges::stable_sort(ranked, std::greater{},
-                           [](const auto& each) { return std::round(1e5 * std::abs(each.second)); });
+  std::ranges::stable_sort(ranked, std::greater{}, [](const auto& each) {
+    return std::round(1e5 * std::abs(each.second));
+  });
   TextTable table({"parameter", "elasticity"});
   for (std::size_t i = 0; i < std::min(ranked.size(), most_items_shown); ++i) {
     table.add({ranked[i].first, {ranked[i].second, 4}});
@@ -72,7 +73,8 @@ std::string r0_section(const Json& analysis) {
   TextTable list;
   if (is_known(analysis.at("R0"))) {
     const Json& threshold = analysis.at("herd_immunity_threshold");
-    list.add({"herd immunity threshold", number_or_nan(threshold) > 0 ? figure(threshold) : "none"});
+    list.add(
+        {"herd immunity threshold", number_or_nan(threshold) > 0 ? figure(threshold) : "none"});
   }
   if (is_known(analysis.at("critical_susceptible"))) {
     list.add({"critical susceptible", figure(analysis.at("critical_susceptible"))});
@@ -81,18 +83,21 @@ std::string r0_section(const Json& analysis) {
   std::string matrices;
   if (generation.is_object()) {
     list.add({"disease-free state", state_text(generation.at("disease_free"))});
-    if (!generation.at("at_rest")) list.add({"", "which is not an equilibrium: R0 holds only there"});
+    if (!generation.at("at_rest"))
+      list.add({"", "which is not an equilibrium: R0 holds only there"});
     list.add({"F is non-negative", generation.at("F_is_non_negative") ? "yes" : "no"});
     list.add({"V is an M-matrix", generation.at("V_is_M_matrix") ? "yes" : "no"});
     if (const Json& infected = generation.at("infected"); infected.size() <= most_items_shown) {
-      for (const char* name : {"F", "V"}) matrices += matrix_text(name, generation.at(name), infected);
+      for (const char* name : {"F", "V"})
+        matrices += matrix_text(name, generation.at(name), infected);
     }
   }
   const char* basis = method == "periodic"   ? ", over a period of the rates"
                       : method == "at_start" ? ", with the rates as they are at the start"
                                              : "";
-  return section(is_known(analysis.at("R0")) ? "R0 = " + figure(analysis.at("R0")) + basis : "R0: none",
-                 list.text() + matrices + elasticities_text(analysis.at("elasticities")));
+  return section(
+      is_known(analysis.at("R0")) ? "R0 = " + figure(analysis.at("R0")) + basis : "R0: none",
+      list.text() + matrices + elasticities_text(analysis.at("elasticities")));
 }
 
 std::string floquet_section(const Json& floquet) {
@@ -153,9 +158,11 @@ std::string equilibrium_section(const Json& equilibrium, std::size_t number) {
   const std::string place = state_text(equilibrium.at("state"));
   if (!equilibrium.contains("family")) {
     const Json& kind = equilibrium.at("kind");
-    const std::string shape = kind == "degenerate" || kind == "undetermined" ? "" : " " + in_words(kind);
-    return section(fmt::format("{}. {}: {}{}", number, place, in_words(equilibrium.at("stability")), shape),
-                   stability_text(equilibrium));
+    const std::string shape =
+        kind == "degenerate" || kind == "undetermined" ? "" : " " + in_words(kind);
+    return section(
+        fmt::format("{}. {}: {}{}", number, place, in_words(equilibrium.at("stability")), shape),
+        stability_text(equilibrium));
   }
   const Json& family = equilibrium.at("family");
   const std::size_t dimension = family.at("dimension");
@@ -165,7 +172,8 @@ std::string equilibrium_section(const Json& equilibrium, std::size_t number) {
     body += fmt::format("across it, at that point: {}\n{}", in_words(across.at("stability")),
                         stability_text(across));
   }
-  const std::string shape = dimension == 1 ? "A line" : fmt::format("A {}-dimensional surface", dimension);
+  const std::string shape =
+      dimension == 1 ? "A line" : fmt::format("A {}-dimensional surface", dimension);
   return section(fmt::format("{}. {} of equilibria through {}", number, shape, place), body);
 }
 
@@ -182,9 +190,9 @@ void add_dulac_test(TextTable& list, const Json& test, const Json& plane) {
   const std::string name =
       weight == "simplex" ? "on the simplex"
       : weight == "given" ? "with dulac_weight"
-      : weight == "one"   ? "with the weight 1"
-                          : fmt::format("with 1/({} {})", plane[0].get<std::string>(),
-                                        plane[1].get<std::string>());
+      : weight == "one"
+          ? "with the weight 1"
+          : fmt::format("with 1/({} {})", plane[0].get<std::string>(), plane[1].get<std::string>());
   const Json& negative = test.at("negative");
   const Json& positive = test.at("positive");
   if (test.at("verdict") == "ruled_out") {
@@ -200,7 +208,8 @@ void add_dulac_test(TextTable& list, const Json& test, const Json& plane) {
 }
 
 std::string orbits_section(const Json& orbits) {
-  if (orbits.at("tests").empty()) return section("Periodic orbits: ruled out, in fewer than two dimensions");
+  if (orbits.at("tests").empty())
+    return section("Periodic orbits: ruled out, in fewer than two dimensions");
   TextTable list;
   for (const Json& test : orbits.at("tests")) add_dulac_test(list, test, orbits.at("plane"));
   std::string heading = "Periodic orbits: " + in_words(orbits.at("verdict"));
@@ -215,13 +224,16 @@ std::string attractor_section(const Json& attractor) {
   const std::string heading = "Attractor from the initial state: ";
   if (attractor.at("kind") == "undetermined") return section(heading + "undetermined");
   const std::string place = state_text(attractor.at("state"));
-  if (attractor.at("kind") == "equilibrium") return section(heading + "an equilibrium", "at " + place);
-  return section(heading + "a cycle of period " + figure(attractor.at("period")), "through " + place);
+  if (attractor.at("kind") == "equilibrium")
+    return section(heading + "an equilibrium", "at " + place);
+  return section(heading + "a cycle of period " + figure(attractor.at("period")),
+                 "through " + place);
 }
 
 std::string lyapunov_section(const Json& lyapunov) {
   TextTable list;
-  for (const auto& [label, key] : {std::pair("L >= 0", "non_negative"), {"L' <= 0", "non_increasing"}}) {
+  for (const auto& [label, key] :
+       {std::pair("L >= 0", "non_negative"), {"L' <= 0", "non_increasing"}}) {
     const Json& witness = lyapunov.at(key).at("counterexample");
     list.add({label, witness.is_null() ? "yes (" + certainty(lyapunov.at(key)) + ")"
                                        : "no: it is " + witness_text(witness)});
@@ -248,7 +260,8 @@ std::string along_section(const Json& along) {
 std::string skipped_section(const Json& skipped) {
   TextTable list;
   for (const auto& [question, reason] : skipped.items()) {
-    list.add({question == "floquet" ? "Floquet multipliers" : in_words(question), reason.get<std::string>()});
+    list.add({question == "floquet" ? "Floquet multipliers" : in_words(question),
+              reason.get<std::string>()});
   }
   return section("Not answered", list.text());
 }
@@ -263,7 +276,8 @@ void print_analysis(const Json& analysis) {
   if (!analysis.at("R0_method").is_null()) sections.push_back(r0_section(analysis));
   add("floquet", floquet_section);
   const Json& equilibria = analysis.at("equilibria");
-  if (equilibria.is_array()) sections.push_back(search_section(analysis.at("search"), equilibria.size()));
+  if (equilibria.is_array())
+    sections.push_back(search_section(analysis.at("search"), equilibria.size()));
   for (std::size_t i = 0; i < equilibria.size(); ++i) {
     sections.push_back(indented(equilibrium_section(equilibria[i], i + 1)));
   }

@@ -35,11 +35,10 @@ std::string polynomial_text(const Json& coefficients, char variable) {
 
 std::string counts_text(const Json& roots) {
   const auto count = [&](const char* side) { return roots.at(side).get<std::size_t>(); };
-  return roots.contains("left")
-             ? fmt::format("{} left of the axis, {} on it, {} right of it", count("left"),
-                           count("on"), count("right"))
-             : fmt::format("{} inside the unit circle, {} on it, {} outside", count("inside"),
-                           count("on"), count("outside"));
+  return roots.contains("left") ? fmt::format("{} left of the axis, {} on it, {} right of it",
+                                              count("left"), count("on"), count("right"))
+                                : fmt::format("{} inside the unit circle, {} on it, {} outside",
+                                              count("inside"), count("on"), count("outside"));
 }
 
 /// Adds text of several lines under one label.
@@ -54,8 +53,10 @@ std::string routh_table_text(const Json& rows, char variable) {
     std::vector<Cell> cells{fmt::format("{}^{}", variable, row.at("power").get<std::size_t>())};
     for (const Json& entry : row.at("entries")) cells.emplace_back(number_or_nan(entry));
     cells.resize(rows.front().at("entries").size() + 1, "");
-    if (row.at("case") == "zero_row") cells.emplace_back("(a zero row: the derivative of the row above)");
-    if (row.at("case") == "zero_pivot") cells.emplace_back("(a zero pivot: the row is shifted onto itself)");
+    if (row.at("case") == "zero_row")
+      cells.emplace_back("(a zero row: the derivative of the row above)");
+    if (row.at("case") == "zero_pivot")
+      cells.emplace_back("(a zero pivot: the row is shifted onto itself)");
     table.add(std::move(cells));
   }
   return table.text();
@@ -66,7 +67,8 @@ void add_routh_test(TextTable& list, const Json& test) {
   if (by_circle) list.add({"with s = (z+1)/(z-1)", polynomial_text(test.at("polynomial"), 'z')});
   add_lines(list, "Routh table", routh_table_text(test.at("table"), by_circle ? 'z' : 's'));
   std::vector<std::string> minors;
-  for (const Json& minor : test.at("hurwitz_minors")) minors.push_back(format_number(number_or_nan(minor)));
+  for (const Json& minor : test.at("hurwitz_minors"))
+    minors.push_back(format_number(number_or_nan(minor)));
   if (!minors.empty()) list.add({"Hurwitz minors", fmt::format("{}", fmt::join(minors, ", "))});
 }
 
@@ -101,7 +103,8 @@ std::string in_words(const Json& name) {
 std::string indented(const std::string& text) {
   std::istringstream lines(text);
   std::string result;
-  for (std::string line; std::getline(lines, line);) result += line.empty() ? "\n" : "  " + line + "\n";
+  for (std::string line; std::getline(lines, line);)
+    result += line.empty() ? "\n" : "  " + line + "\n";
   return result;
 }
 
@@ -138,7 +141,8 @@ std::string polynomial_tests_text(const Json& polynomial) {
   TextTable list;
   list.add({"polynomial", polynomial_text(polynomial.at("polynomial"), 's')});
   list.add({"roots", complex_list_text(polynomial.at("root_values"))});
-  for (const auto& [label, key] : {std::pair("in continuous time", "routh"), {"in discrete time", "unit_disc"}}) {
+  for (const auto& [label, key] :
+       {std::pair("in continuous time", "routh"), {"in discrete time", "unit_disc"}}) {
     const Json& test = polynomial.at(key);
     list.add({});
     list.add({label, in_words(test.at("stability")) + ": " + counts_text(test.at("roots"))});

@@ -60,7 +60,8 @@ fitting::BestFit GroupFit::fit() const {
 StudyRun::StudyRun(const Arguments& arguments, const io::Job& job, const std::string& kind,
                    std::uint64_t seed, std::optional<std::size_t> group)
     : arguments_(arguments), provenance_(io::provenance_of(job, kind, seed)) {
-  if (group && !job.groups.empty()) group_ = provenance_.fingerprint["--group"] = job.groups[*group];
+  if (group && !job.groups.empty())
+    group_ = provenance_.fingerprint["--group"] = job.groups[*group];
   depends_on("--level", chosen_level(arguments));
 }
 
@@ -134,7 +135,8 @@ void StudyRun::print(Json summary) const {
     fmt::print("{}", describe_study(provenance_.kind, summary));
   }
   for (const Json& warning : io::fact_of(summary, "warnings")) warn(warning.get<std::string>());
-  if (checkpoint_ && !checkpoint_->finished()) note("wrote " + checkpoint_->output().path().string());
+  if (checkpoint_ && !checkpoint_->finished())
+    note("wrote " + checkpoint_->output().path().string());
 }
 
 }  // namespace episweep::cli

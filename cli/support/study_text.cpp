@@ -21,7 +21,9 @@ using Headings = std::vector<std::string>;
 /// An estimate's last digits are noise.
 constexpr int study_digits = 5;
 
-bool has_figure(const Json& value) { return value.is_number() && std::isfinite(value.get<double>()); }
+bool has_figure(const Json& value) {
+  return value.is_number() && std::isfinite(value.get<double>());
+}
 
 Cell figure(const Json& value, int digits = study_digits) {
   Cell cell = has_figure(value) ? Cell(value.get<double>(), digits) : Cell("-");
@@ -33,7 +35,8 @@ Cell fixed_figure(const Json& value, int decimals) {
   Cell cell = figure(value);
   if (!has_figure(value)) return cell;
   const double scale = std::pow(10, decimals);
-  cell.text = fmt::format("{:.{}f}", std::round(value.get<double>() * scale) / scale + 0.0, decimals);
+  cell.text =
+      fmt::format("{:.{}f}", std::round(value.get<double>() * scale) / scale + 0.0, decimals);
   return cell;
 }
 
@@ -89,7 +92,8 @@ std::string describe_profiles(const Json& summary) {
   if (!summary.contains("groups")) {
     TextTable table({"name", "estimate", "lower", "upper"});
     add_intervals(table, {}, summary);
-    return fmt::format("{}, at a loss of {}\n\n{}", title, figure(summary["loss"], 8).text, table.text());
+    return fmt::format("{}, at a loss of {}\n\n{}", title, figure(summary["loss"], 8).text,
+                       table.text());
   }
   TextTable table({"group", "name", "estimate", "lower", "upper"});
   for (const auto& group : summary["groups"].items()) {
@@ -113,7 +117,8 @@ std::string describe_bootstrap(const Json& summary) {
 }
 
 std::string describe_posterior(const Json& summary) {
-  TextTable table({"name", "mean", "sd", "median", "lower", "upper", "r_hat", "ess_bulk", "ess_tail"});
+  TextTable table(
+      {"name", "mean", "sd", "median", "lower", "upper", "r_hat", "ess_bulk", "ess_tail"});
   for_each_quantity(summary, [&](const std::string& name, const Json& spread) {
     table.add({name, figure(spread["mean"]), figure(spread["sd"], 3), figure(spread["median"]),
                figure(spread["lower"]), figure(spread["upper"]), fixed_figure(spread["r_hat"], 3),
@@ -121,7 +126,8 @@ std::string describe_posterior(const Json& summary) {
   });
   return fmt::format("{} credible intervals from {} of {}, {}\n\n{}", level_of(summary),
                      count_of(summary, "chains", "chain"), count_of(summary, "draws", "draw"),
-                     summary["converged"].get<bool>() ? "converged" : "NOT CONVERGED", table.text());
+                     summary["converged"].get<bool>() ? "converged" : "NOT CONVERGED",
+                     table.text());
 }
 
 struct TimedColumn {
@@ -145,10 +151,11 @@ std::string table_of_times(const Json& timed, const std::vector<TimedColumn>& co
   return table.text();
 }
 
-void add_band_columns(const std::string& name, const Json& band, std::vector<TimedColumn>& columns) {
-  columns.insert(columns.end(), {{name, &band.at("median")},
-                                 {"lower", &band.at("lower")},
-                                 {"upper", &band.at("upper")}});
+void add_band_columns(const std::string& name, const Json& band,
+                      std::vector<TimedColumn>& columns) {
+  columns.insert(
+      columns.end(),
+      {{name, &band.at("median")}, {"lower", &band.at("lower")}, {"upper", &band.at("upper")}});
 }
 
 /// The observations, or the states when there are none; then the outputs.
@@ -164,7 +171,8 @@ std::string describe_bands(const Json& summary) {
   }
   std::vector<TimedColumn> columns;
   if (summary["observations"].empty()) {
-    for (const auto& state : summary["states"].items()) add_band_columns(state.key(), state.value(), columns);
+    for (const auto& state : summary["states"].items())
+      add_band_columns(state.key(), state.value(), columns);
   }
   TextTable scalars({"output", "median", "lower", "upper"});
   bool has_scalars = false;
@@ -173,7 +181,8 @@ std::string describe_bands(const Json& summary) {
     if (band["median"].is_array()) {
       add_band_columns(output.key(), band, columns);
     } else {
-      scalars.add({output.key(), figure(band["median"]), figure(band["lower"]), figure(band["upper"])});
+      scalars.add(
+          {output.key(), figure(band["median"]), figure(band["lower"]), figure(band["upper"])});
       has_scalars = true;
     }
   }
@@ -186,7 +195,8 @@ std::string describe_indices(const std::string& output, const Json& indices) {
   const auto share = [](const Json& value) { return fixed_figure(value, 3); };
   if (indices.contains("time")) {
     std::vector<TimedColumn> columns;
-    for (const auto& total : indices["total"].items()) columns.push_back({total.key(), &total.value()});
+    for (const auto& total : indices["total"].items())
+      columns.push_back({total.key(), &total.value()});
     return fmt::format("{}: total indices\n{}", output, table_of_times(indices, columns, share));
   }
   TextTable table({"parameter", "first", "lower", "upper", "total", "lower", "upper"});
@@ -194,7 +204,8 @@ std::string describe_indices(const std::string& output, const Json& indices) {
     Row row{parameter.key()};
     for (const std::string kind : {"first", "total"}) {
       const Json& interval = indices[kind + "_interval"][parameter.key()];
-      row.insert(row.end(), {share(indices[kind][parameter.key()]), share(interval[0]), share(interval[1])});
+      row.insert(row.end(),
+                 {share(indices[kind][parameter.key()]), share(interval[0]), share(interval[1])});
     }
     table.add(std::move(row));
   }
@@ -203,12 +214,13 @@ std::string describe_indices(const std::string& output, const Json& indices) {
 }
 
 std::string describe_sensitivity(const Json& summary) {
-  std::string text = fmt::format("Sobol indices with {} intervals, from {} ({}, {} failed)\n",
-                                 level_of(summary), count_of(summary, "points", "point"),
-                                 count_of(summary, "evaluations", "run"),
-                                 format_count(io::fact_of(summary, "failed").get<std::uint64_t>()));
+  std::string text =
+      fmt::format("Sobol indices with {} intervals, from {} ({}, {} failed)\n", level_of(summary),
+                  count_of(summary, "points", "point"), count_of(summary, "evaluations", "run"),
+                  format_count(io::fact_of(summary, "failed").get<std::uint64_t>()));
   for (const auto& entry : summary.items()) {
-    if (entry.value().contains("first")) text += "\n" + describe_indices(entry.key(), entry.value());
+    if (entry.value().contains("first"))
+      text += "\n" + describe_indices(entry.key(), entry.value());
   }
   return text;
 }

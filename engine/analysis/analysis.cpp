@@ -53,9 +53,10 @@ class Analyst {
                                "one, give it as 'period' in [analysis]");
     }
     if (!has_r0) return;
-    const R0Answer::Method method = reproduction.is_periodic()    ? R0Answer::Method::periodic
-                                    : reproduction.is_momentary() ? R0Answer::Method::at_start
-                                                                  : R0Answer::Method::next_generation;
+    const R0Answer::Method method = reproduction.is_periodic() ? R0Answer::Method::periodic
+                                    : reproduction.is_momentary()
+                                        ? R0Answer::Method::at_start
+                                        : R0Answer::Method::next_generation;
     const double r0 = outbreak.r0;
     R0Answer& answer = result_.r0.emplace(R0Answer{method, std::move(outbreak)});
     if (std::isnormal(r0)) answer.elasticities = elasticities(reproduction, problem_.model, r0);

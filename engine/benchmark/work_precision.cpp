@@ -48,8 +48,9 @@ Workload with_results(Workload workload) {
 Evaluator compile_with(const Workload& workload, const SolverOptions& solver, bool effort) {
   Problem problem = workload.problem;
   problem.solver = solver;
-  return {std::move(problem),
-          {.inputs = workload.inputs, .effort = effort, .expected_points = workload.expected_points}};
+  return {
+      std::move(problem),
+      {.inputs = workload.inputs, .effort = effort, .expected_points = workload.expected_points}};
 }
 
 /// Solves the points again and again until the time is up; returns how many it solved.
@@ -77,8 +78,8 @@ class Referee {
     reference_ = compile_with(workload, tight, true).evaluate(workload.points);
     if (unsolved() < workload.points.size()) return;
     const StatusText& status = text_of(reference_.status.front());
-    throw std::runtime_error(fmt::format("no point could be solved; the first has the status {}: {}",
-                                         status.name, status.meaning));
+    throw std::runtime_error(fmt::format(
+        "no point could be solved; the first has the status {}: {}", status.name, status.meaning));
   }
 
   const SolverOptions& options() const { return workload_.problem.solver; }

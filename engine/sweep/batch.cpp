@@ -38,7 +38,9 @@ std::size_t Rows::bytes() const {
 
 void Rows::append(const Rows& later) {
   if (later.size() == 0) return;
-  const auto extend = [](auto& to, const auto& from) { to.insert(to.end(), from.begin(), from.end()); };
+  const auto extend = [](auto& to, const auto& from) {
+    to.insert(to.end(), from.begin(), from.end());
+  };
   extend(index, later.index);
   extend(status, later.status);
   columns.resize(later.columns.size());
@@ -84,7 +86,8 @@ Tally Tally::of(const Rows& rows) {
 }
 
 void Tally::add(const Tally& later) {
-  if (best() && later.best() && later.best().loss() < best().loss()) specimens.front() = later.best();
+  if (best() && later.best() && later.best().loss() < best().loss())
+    specimens.front() = later.best();
   for (std::size_t kind = 0; kind < counts.size(); ++kind) {
     counts[kind] += later.counts[kind];
     if (!specimens[kind]) specimens[kind] = later.specimens[kind];

@@ -170,7 +170,8 @@ std::unique_ptr<Design> sobol_design(const std::vector<SweepAxis>& axes, std::ui
 
 std::unique_ptr<Design> latin_hypercube_design(const std::vector<SweepAxis>& axes,
                                                std::uint64_t size, std::uint64_t seed) {
-  const auto sample = [size, seed](std::size_t axis, std::uint64_t index, std::span<double> values) {
+  const auto sample = [size, seed](std::size_t axis, std::uint64_t index,
+                                   std::span<double> values) {
     fill_uniform(seed, axis, index, values);
     const Shuffle stratum_of(size, random_block(seed, {0, axis, 1, 0}));
     for (double& value : values) {

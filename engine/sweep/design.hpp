@@ -35,8 +35,8 @@ std::unique_ptr<Design> grid_design(std::vector<SweepAxis> axes);
 std::unique_ptr<Design> sobol_design(const std::vector<SweepAxis>& axes, std::uint64_t size,
                                      std::uint64_t seed);
 /// On each axis, one point in each of `size` equal strata.
-std::unique_ptr<Design> latin_hypercube_design(const std::vector<SweepAxis>& axes, std::uint64_t size,
-                                               std::uint64_t seed);
+std::unique_ptr<Design> latin_hypercube_design(const std::vector<SweepAxis>& axes,
+                                               std::uint64_t size, std::uint64_t seed);
 std::unique_ptr<Design> random_design(const std::vector<SweepAxis>& axes, std::uint64_t size,
                                       std::uint64_t seed);
 

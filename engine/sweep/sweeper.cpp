@@ -57,7 +57,10 @@ struct Sweeper::Workspace {
 };
 
 Sweeper::Sweeper(const Design& design, Evaluator evaluator, AnalysisOutputs analysis, Keep keep)
-    : design_(design), evaluator_(std::move(evaluator)), analysis_(std::move(analysis)), keep_(keep) {}
+    : design_(design),
+      evaluator_(std::move(evaluator)),
+      analysis_(std::move(analysis)),
+      keep_(keep) {}
 
 void Sweeper::run(WorkQueue& queue, Pace pace) const {
   parallel_for(thread_count(), [&](std::size_t) {

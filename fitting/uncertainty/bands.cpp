@@ -42,8 +42,8 @@ void require_room(const engine::Problem& problem, std::size_t draws) {
 std::vector<Spread> spreads_of_rows(const engine::Matrix& values, std::size_t first,
                                     std::size_t count, double level) {
   std::vector<Spread> spreads(count);
-  engine::parallel_for(count,
-                       [&](std::size_t i) { spreads[i] = spread_of(values.row(first + i), level); });
+  engine::parallel_for(
+      count, [&](std::size_t i) { spreads[i] = spread_of(values.row(first + i), level); });
   return spreads;
 }
 
@@ -88,7 +88,8 @@ Bands predict(const FitProblem& fit, const Draws& draws, const BandOptions& opti
   Bands bands{.failures = all.failures};
   for (const engine::State& state : problem.model.states) {
     const std::size_t first = bands.states.size() * times;
-    bands.states.push_back({state.name, spreads_of_rows(all.trajectory, first, times, options.level)});
+    bands.states.push_back(
+        {state.name, spreads_of_rows(all.trajectory, first, times, options.level)});
   }
   std::size_t output_row = 0;
   for (const engine::Output& output : fit.problem.outputs) {

@@ -51,9 +51,7 @@ class Population {
   void add(Generation generation);
 
   /// The generations after the warm-up.
-  std::span<const Generation> draws() const {
-    return std::span(history_).subspan(options_.warmup);
-  }
+  std::span<const Generation> draws() const { return std::span(history_).subspan(options_.warmup); }
   std::size_t thin() const { return thin_; }
 
  private:

@@ -130,7 +130,8 @@ Posterior gather_posterior(const Population& population, const ParameterSpace& s
   for (std::size_t chain = 0, draw = 0; chain < chains; ++chain) {
     for (const Generation& generation : generations) {
       for (std::size_t i = 0; i < space.size(); ++i) {
-        posterior.values(i, draw) = space[i].value_at(generation.positions[chain * space.size() + i]);
+        posterior.values(i, draw) =
+            space[i].value_at(generation.positions[chain * space.size() + i]);
       }
       posterior.log_density.push_back(generation.log_density[chain]);
       posterior.accepted += generation.accepted[chain];

@@ -18,7 +18,7 @@ double jump_factor(std::size_t dimensions, engine::RandomStream& random) {
   const double best_for_a_normal = 2.38 / std::sqrt(2 * static_cast<double>(dimensions));
   const double kind = random.uniform();
   const double u = random.uniform();
-  if (kind < 0.1) return 1;                                          // from mode to mode
+  if (kind < 0.1) return 1;                                           // from mode to mode
   if (kind < 0.4) return best_for_a_normal * std::pow(10, -2.5 * u);  // along a narrow, bent ridge
   return best_for_a_normal * (0.6 + 0.6 * u);
 }
@@ -80,7 +80,8 @@ double Proposal::log_student_density(std::span<const double> point) const {
   double squares = 0;
   for (std::size_t axis = 0; axis < lengths_.size(); ++axis) {
     double along = 0;
-    for (std::size_t i = 0; i < point.size(); ++i) along += axes_(axis, i) * (point[i] - centre_[i]);
+    for (std::size_t i = 0; i < point.size(); ++i)
+      along += axes_(axis, i) * (point[i] - centre_[i]);
     squares += (along / lengths_[axis]) * (along / lengths_[axis]);
   }
   return -0.5 * static_cast<double>(student_freedom + point.size()) *

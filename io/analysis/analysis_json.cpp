@@ -22,11 +22,11 @@ class AnalysisJson {
 
   Json operator()(const engine::Analysis& analysis) const {
     Json json{{"parameters", Json::object()}};
-    for (const engine::Parameter& each : model_.parameters) json["parameters"][each.name] = each.value;
-    for (const char* key :
-         {"R0", "herd_immunity_threshold", "critical_susceptible", "growth_rate", "R0_method",
-          "elasticities", "next_generation", "floquet", "equilibria", "search", "periodic_orbits",
-          "attractor", "lyapunov", "along"}) {
+    for (const engine::Parameter& each : model_.parameters)
+      json["parameters"][each.name] = each.value;
+    for (const char* key : {"R0", "herd_immunity_threshold", "critical_susceptible", "growth_rate",
+                            "R0_method", "elasticities", "next_generation", "floquet", "equilibria",
+                            "search", "periodic_orbits", "attractor", "lyapunov", "along"}) {
       json[key] = nullptr;
     }
     if (analysis.r0) put_r0(json, *analysis.r0);
@@ -35,7 +35,8 @@ class AnalysisJson {
     if (analysis.orbits) json["periodic_orbits"] = orbits(*analysis.orbits);
     if (analysis.attractor) json["attractor"] = attractor(*analysis.attractor);
     if (analysis.lyapunov) json["lyapunov"] = lyapunov(*analysis.lyapunov);
-    if (analysis.diagram && settings_.along) json["along"] = along(*settings_.along, *analysis.diagram);
+    if (analysis.diagram && settings_.along)
+      json["along"] = along(*settings_.along, *analysis.diagram);
     json["skipped"] = Json::object();
     for (const auto& [question, reason] : analysis.skipped) json["skipped"][question] = reason;
     return json;
@@ -87,7 +88,8 @@ class AnalysisJson {
   Json family(const engine::Family& family) const {
     Json stretches = Json::array();
     for (const auto& [from, to, verdict] : family.stretches) {
-      stretches.push_back({{"from", state(from)}, {"to", state(to)}, {"stability", name_of(verdict)}});
+      stretches.push_back(
+          {{"from", state(from)}, {"to", state(to)}, {"stability", name_of(verdict)}});
     }
     return {{"dimension", family.dimension},
             {"stretches", std::move(stretches)},
@@ -166,7 +168,8 @@ class AnalysisJson {
     Json json{{"values", Json::array()}, {"states", Json::object()}, {"stability", Json::array()}};
     for (const auto& [value, at, verdict] : points) {
       json["values"].push_back(value);
-      for (std::size_t i = 0; i < at.size(); ++i) json["states"][model_.states[i].name].push_back(at[i]);
+      for (std::size_t i = 0; i < at.size(); ++i)
+        json["states"][model_.states[i].name].push_back(at[i]);
       json["stability"].push_back(name_of(verdict));
     }
     return json;
@@ -185,7 +188,8 @@ class AnalysisJson {
            {"state", state(point.state)},
            {"period", point.period}});
     }
-    for (const engine::Branch& points : diagram.branches) json["branches"].push_back(branch(points));
+    for (const engine::Branch& points : diagram.branches)
+      json["branches"].push_back(branch(points));
     return json;
   }
 

@@ -38,7 +38,8 @@ void put_polynomial(Json& json, const engine::Spectrum& spectrum, bool by_circle
   const auto polynomial = engine::Polynomial::from_roots(spectrum.values);
   json["characteristic_polynomial"] = polynomial.coefficients;
   if (polynomial.degree() > engine::max_routh_degree) return;
-  json[key] = routh_json(by_circle ? unit_disc_test(polynomial) : routh_test(polynomial), by_circle);
+  json[key] =
+      routh_json(by_circle ? unit_disc_test(polynomial) : routh_test(polynomial), by_circle);
 }
 
 }  // namespace

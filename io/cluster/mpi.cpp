@@ -41,7 +41,8 @@ struct Ranks::Library {
   template <class Pointer>
   Pointer find(const char* name) const {
     if (void* symbol = ::dlsym(handle, name)) return reinterpret_cast<Pointer>(symbol);
-    throw engine::InputError(fmt::format("{} is not Open MPI: it lacks {}", EPISWEEP_MPI_LIBRARY, name));
+    throw engine::InputError(
+        fmt::format("{} is not Open MPI: it lacks {}", EPISWEEP_MPI_LIBRARY, name));
   }
 
   void* handle = load();
@@ -92,7 +93,8 @@ std::optional<Ranks::Message> Ranks::receive() const {
   int size = 0;
   mpi_->count(&status, mpi_->byte, &size);
   Message message{status.MPI_SOURCE, status.MPI_TAG, std::string(size, '\0')};
-  mpi_->receive(message.bytes.data(), size, mpi_->byte, message.from, message.tag, mpi_->world, &status);
+  mpi_->receive(message.bytes.data(), size, mpi_->byte, message.from, message.tag, mpi_->world,
+                &status);
   return message;
 }
 

@@ -27,7 +27,8 @@ Shard shard_of_slurm_task() {
         "set; submit with sbatch --array=0-9, or give --shard I/N");
   }
   const std::size_t first = engine::environment_count("SLURM_ARRAY_TASK_MIN").value_or(0);
-  const std::size_t step = std::max<std::size_t>(engine::environment_count("SLURM_ARRAY_TASK_STEP").value_or(1), 1);
+  const std::size_t step =
+      std::max<std::size_t>(engine::environment_count("SLURM_ARRAY_TASK_STEP").value_or(1), 1);
   const std::size_t even_last = first + (*count - 1) * step;
   const std::size_t last = engine::environment_count("SLURM_ARRAY_TASK_MAX").value_or(even_last);
   // An array that starts further on is the rerun of a few tasks, and does not tell of the others.
@@ -55,13 +56,14 @@ Shard parse_shard(std::string_view text) {
   if (slash == std::string_view::npos || !read_whole_number(text.substr(0, slash), shard.index) ||
       !read_whole_number(text.substr(slash + 1), shard.count) || shard.count == 0 ||
       shard.count > most_shards) {
-    throw engine::InputError(fmt::format(
-        "--shard takes I/N, such as 0/4, with N from 1 to {}, or 'slurm'; not '{}'", most_shards,
-        text));
+    throw engine::InputError(
+        fmt::format("--shard takes I/N, such as 0/4, with N from 1 to {}, or 'slurm'; not '{}'",
+                    most_shards, text));
   }
   if (shard.index >= shard.count) {
-    throw engine::InputError(fmt::format("there is no shard {}: they count from 0, so the last is {}/{}",
-                                         text, shard.count - 1, shard.count));
+    throw engine::InputError(
+        fmt::format("there is no shard {}: they count from 0, so the last is {}/{}", text,
+                    shard.count - 1, shard.count));
   }
   return shard;
 }

@@ -108,7 +108,8 @@ class TableFinder {
     // Beside a series stand the parameters and the loss of its point, to filter and sort by.
     for (const ArrayFamily& other : families_) {
       if (home == "/" && family.dimensions.size() > 1 && family.shape[0] > 1 &&
-          other.dimensions == ArrayPaths{family.dimensions[0]} && other.shape[0] == family.shape[0]) {
+          other.dimensions == ArrayPaths{family.dimensions[0]} &&
+          other.shape[0] == family.shape[0]) {
         add_arrays(columns, other, home);
       }
     }
@@ -127,7 +128,8 @@ class TableFinder {
     if (!column.path.empty() && result_.is_text(column.path)) {
       column.labels = result_.texts(column.path);
     } else if (column.path == "/status") {
-      for (const engine::StatusText& text : engine::status_texts) column.labels.emplace_back(text.name);
+      for (const engine::StatusText& text : engine::status_texts)
+        column.labels.emplace_back(text.name);
     }
     columns.push_back(column);
     if (column.name != "time" || !calendar_) return;
@@ -147,7 +149,8 @@ class TableFinder {
     std::vector<std::string> sorted = brief;
     std::ranges::sort(sorted);
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      if (std::ranges::equal_range(sorted, brief[i]).size() == 1) columns[i].name = brief[i];
+      const auto [first, last] = std::equal_range(sorted.begin(), sorted.end(), brief[i]);
+      if (last - first == 1) columns[i].name = brief[i];
     }
   }
 
@@ -174,8 +177,11 @@ class ColumnBlock {
     } else {
       cells_ = streamed ? result.numbers(column.path, first, count) : result.numbers(column.path);
     }
-    const auto is_label = [&](double cell) { return cell >= 0 && cell < std::ssize(column.labels); };
-    if (cells_.size() != size || (!column.labels.empty() && !std::ranges::all_of(cells_, is_label))) {
+    const auto is_label = [&](double cell) {
+      return cell >= 0 && cell < std::ssize(column.labels);
+    };
+    if (cells_.size() != size ||
+        (!column.labels.empty() && !std::ranges::all_of(cells_, is_label))) {
       throw engine::InputError(
           fmt::format("cannot read '{}': '{}' is damaged", result.path().string(), column.path));
     }
@@ -224,7 +230,8 @@ void visit_rows(const ResultReader& result, const ResultTable& table,
     const std::size_t count = std::min(stride, length - first);
     std::vector<ColumnBlock> blocks;
     blocks.reserve(cells.size());
-    for (const ResultColumn& column : table.columns) blocks.emplace_back(result, table, column, first, count);
+    for (const ResultColumn& column : table.columns)
+      blocks.emplace_back(result, table, column, first, count);
     for (std::size_t row = 0; row < count * inner; ++row) {
       for (std::size_t i = 0; i < cells.size(); ++i) cells[i] = blocks[i].at(row);
       if (!visit(cells)) return;

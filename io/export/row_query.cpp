@@ -52,7 +52,8 @@ std::string_view without_quotes(std::string_view text) {
 std::vector<bool> passing_labels(const ResultColumn& column, const Relation& relation,
                                  std::string_view value, std::string_view condition) {
   if (relation.below != relation.above) {
-    refuse_condition(condition, fmt::format("'{}' holds text; compare it with = or !=", column.name));
+    refuse_condition(condition,
+                     fmt::format("'{}' holds text; compare it with = or !=", column.name));
   }
   const std::string wanted = fold_name(value);
   std::vector<bool> passing;
@@ -107,9 +108,10 @@ void RowQuery::add_condition(std::string_view text) {
       return relation->holds(row[index], number);
     });
   } else {
-    conditions_.emplace_back([=, passing = passing_labels(column, *relation, value, text)](Row row) {
-      return passing[static_cast<std::size_t>(row[index])];
-    });
+    conditions_.emplace_back(
+        [=, passing = passing_labels(column, *relation, value, text)](Row row) {
+          return passing[static_cast<std::size_t>(row[index])];
+        });
   }
 }
 
@@ -144,7 +146,8 @@ void RowQuery::keep_leading(std::vector<double>& cells) const {
   order.resize(std::min<std::uint64_t>(order.size(), limit_));
   std::vector<double> sorted;
   sorted.reserve(order.size() * width);
-  for (const std::size_t index : order) sorted.insert(sorted.end(), row(index).begin(), row(index).end());
+  for (const std::size_t index : order)
+    sorted.insert(sorted.end(), row(index).begin(), row(index).end());
   cells = std::move(sorted);
 }
 

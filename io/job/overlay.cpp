@@ -111,7 +111,8 @@ Setting over_model(const Setting& job, std::size_t depth) {
     const auto base = merged.find(own.key());
     const bool by_key =
         base && base->type() == Setting::Type::table && own.type() == Setting::Type::table;
-    merged = is_removal(own, base) ? without_entry(merged, own.key()) : with_entry(merged, by_key ? merged_table(*base, own) : own);
+    merged = is_removal(own, base) ? without_entry(merged, own.key())
+                                   : with_entry(merged, by_key ? merged_table(*base, own) : own);
   }
   return with_children(job, merged.entries());
 }
@@ -148,7 +149,9 @@ bool is_inherited(const Setting& job, const Setting& setting) {
 }
 
 Setting without_entry(const Setting& table, std::string_view key) {
-  return without_entries(table, [&](const Setting& entry) { return entry.key() == key || base_name(entry.key()) == key; });
+  return without_entries(table, [&](const Setting& entry) {
+    return entry.key() == key || base_name(entry.key()) == key;
+  });
 }
 
 Setting with_override(const Setting& job, const std::string& assignment) {

@@ -40,9 +40,13 @@ void Scope::resolve_all() {
   for (const std::string& name : order_) find(name);
 }
 
-bool Scope::is_state(std::string_view name) const { return has(name) && names_.find(name)->second.is_state; }
+bool Scope::is_state(std::string_view name) const {
+  return has(name) && names_.find(name)->second.is_state;
+}
 
-bool Scope::is_used(std::string_view name) const { return has(name) && names_.find(name)->second.is_used; }
+bool Scope::is_used(std::string_view name) const {
+  return has(name) && names_.find(name)->second.is_used;
+}
 
 std::vector<std::string> Scope::names() const { return order_; }
 

@@ -8,7 +8,8 @@
 #include "io/report/chart/canvas.hpp"
 #include "io/report/chart/text.hpp"
 
-// What a report says, apart from how it looks. All text is plain, and is escaped when it is written.
+// What a report says, apart from how it looks. All text is plain, and is escaped when it is
+// written.
 namespace episweep::io::report {
 
 struct Entry {

@@ -90,8 +90,9 @@ class PageWriter {
 
   void note_left_out(std::size_t count, std::string_view noun, std::string_view where) {
     if (count == 0) return;
-    html_ += element("p", fmt::format("The page has no room for {}; {}.",
-                                      format_count(count, fmt::format("more {}", noun)), where),
+    html_ += element("p",
+                     fmt::format("The page has no room for {}; {}.",
+                                 format_count(count, fmt::format("more {}", noun)), where),
                      " class=caption");
   }
 
@@ -100,7 +101,8 @@ class PageWriter {
     html_ += element("h1", chapter.title) + element("p", chapter.answer, " class=answer");
     if (const auto& warnings = chapter.warnings; !warnings.empty()) {
       const std::size_t shown = std::min(warnings.size(), most_warnings);
-      html_ += "<div class=warnings role=note>\n" + element("b", shown > 1 ? "Warnings" : "Warning");
+      html_ +=
+          "<div class=warnings role=note>\n" + element("b", shown > 1 ? "Warnings" : "Warning");
       html_ += "<ul>\n";
       for (std::size_t i = 0; i < shown; ++i) html_ += element("li", warnings[i]);
       html_ += "</ul>\n";
@@ -116,8 +118,8 @@ class PageWriter {
     for (const Table& each : section.tables) table(each);
     if (!section.figures.empty()) {
       html_ += "<div class=figures>\n";
-      const auto left_out = std::ranges::count_if(
-          section.figures, [&](const Figure& each) { return !figure(each); });
+      const auto left_out =
+          std::ranges::count_if(section.figures, [&](const Figure& each) { return !figure(each); });
       html_ += "</div>\n";
       note_left_out(left_out, "figure", "`episweep report --svg FOLDER` writes them all");
     }
@@ -130,7 +132,8 @@ class PageWriter {
     append_if_room(headings_html(table));
     html_ += "<tbody>\n";
     std::size_t shown = 0;
-    while (shown < table.rows.size() && append_if_room(row_html(table.rows[shown], table.sortable))) {
+    while (shown < table.rows.size() &&
+           append_if_room(row_html(table.rows[shown], table.sortable))) {
       ++shown;
     }
     html_ += "</tbody></table></div>\n";
@@ -142,7 +145,8 @@ class PageWriter {
     std::string name = slug + ".svg";
     for (int n = 2; !names_.insert(name).second; ++n) name = fmt::format("{}-{}.svg", slug, n);
     figures_.push_back({name, figure.picture.svg(shortened(figure.title, longest_entry))});
-    return append_if_room(fmt::format("<figure data-file=\"{}\">\n{}</figure>\n", name, figures_.back().text));
+    return append_if_room(
+        fmt::format("<figure data-file=\"{}\">\n{}</figure>\n", name, figures_.back().text));
   }
 
   void origins(std::span<const Chapter> chapters) {

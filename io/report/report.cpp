@@ -41,16 +41,17 @@ void require_groups(const Source& source) {
   const std::vector<std::string>& known = source.made.groups;
   for (const std::string& name : source.options.groups) {
     if (std::ranges::count(known, name) > 0) continue;
-    throw engine::InputError(
-        fmt::format("--group: '{}' has no group {}{}", source.file.path().string(),
-                    quote_cell(name), known.empty() ? "" : suggest_one_of(name, known)));
+    throw engine::InputError(fmt::format("--group: '{}' has no group {}{}",
+                                         source.file.path().string(), quote_cell(name),
+                                         known.empty() ? "" : suggest_one_of(name, known)));
   }
 }
 
 Table origin_of(const Source& source) {
   const Provenance& made = source.made;
   Table table{.rows = {{"Result file", source.file.path().filename().string()},
-                       {"Made by", fmt::format("episweep {} {} {}", made.version, made.kind, made.job_file)},
+                       {"Made by",
+                        fmt::format("episweep {} {} {}", made.version, made.kind, made.job_file)},
                        {"Seed", std::to_string(made.seed)},
                        {"Processor", made.cpu}}};
   if (made.calendar) table.rows.push_back({"t = 0", made.calendar->date_of(0)});

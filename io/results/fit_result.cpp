@@ -184,7 +184,10 @@ CurveRun run_at_optimum(const fitting::FitProblem& problem, const FitSummary& su
   const auto has_error = [](const Estimate& estimate) { return estimate.reason.empty(); };
   if (!std::ranges::all_of(summary.parameters, has_error)) return run;
   const double tail = (1 + fitting::interval_level) / 2;
-  run.errors = {summary.covariance, problem.has_likelihood() ? fitting::normal_quantile(tail) : fitting::student_quantile(tail, summary.degrees_of_freedom)};
+  run.errors = {summary.covariance,
+                problem.has_likelihood()
+                    ? fitting::normal_quantile(tail)
+                    : fitting::student_quantile(tail, summary.degrees_of_freedom)};
   return run;
 }
 

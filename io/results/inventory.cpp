@@ -14,10 +14,12 @@ namespace {
 constexpr std::uint64_t most_values_scanned = 100'000'000;
 
 std::uint64_t values_in(const ArrayListing& array) {
-  return std::accumulate(array.shape.begin(), array.shape.end(), std::uint64_t{1}, std::multiplies());
+  return std::accumulate(array.shape.begin(), array.shape.end(), std::uint64_t{1},
+                         std::multiplies());
 }
 
-void list_group(const ResultReader& reader, const std::string& group, std::vector<ArrayListing>& arrays) {
+void list_group(const ResultReader& reader, const std::string& group,
+                std::vector<ArrayListing>& arrays) {
   for (const std::string& name : reader.children(group)) {
     const std::string path = group + name;
     if (reader.is_group(path)) {
@@ -34,11 +36,13 @@ std::optional<engine::Range> scan_range(const ResultReader& reader, const ArrayL
   constexpr double infinity = std::numeric_limits<double>::infinity();
   engine::Range range{infinity, -infinity};
   const std::uint64_t rows = array.shape.empty() ? 1 : array.shape.front();
-  const std::uint64_t stride = std::max<std::uint64_t>(1, values_at_a_time / (values_in(array) / rows));
+  const std::uint64_t stride =
+      std::max<std::uint64_t>(1, values_at_a_time / (values_in(array) / rows));
   for (std::uint64_t first = 0; first < rows; first += stride) {
     engine::throw_if_stopped();
-    const auto values = rows == 1 ? reader.numbers(array.path)
-                                  : reader.numbers(array.path, first, std::min(stride, rows - first));
+    const auto values = rows == 1
+                            ? reader.numbers(array.path)
+                            : reader.numbers(array.path, first, std::min(stride, rows - first));
     for (const double value : values) {  // NaN passes neither test
       if (value < range.lower) range.lower = value;
       if (value > range.upper) range.upper = value;

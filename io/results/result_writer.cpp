@@ -249,7 +249,7 @@ std::uint64_t ResultWriter::reserve_summary(std::size_t bytes) {
 }
 
 std::size_t ResultWriter::declare_compressed(const std::string& path, Element element,
-                                      const Dimensions& dimensions) {
+                                             const Dimensions& dimensions) {
   return writing_to(parts_->path, [&] {
     const Handle settings = creation_settings(H5P_DATASET_CREATE);
     std::vector<hsize_t> chunk = parts_->shape(path, dimensions);

@@ -64,7 +64,8 @@ class ResultWriter {
   std::uint64_t reserve_summary(std::size_t bytes);
 
   /// Makes a compressed array whose rows come later, and gives how many to write at a time.
-  std::size_t declare_compressed(const std::string& path, Element element, const Dimensions& dimensions);
+  std::size_t declare_compressed(const std::string& path, Element element,
+                                 const Dimensions& dimensions);
   void write_rows(const std::string& path, std::uint64_t first, std::size_t count,
                   std::span<const std::byte> rows);
 

@@ -89,7 +89,8 @@ void write_simulation_hdf5(OutputFile& file, const Job& job, const Simulation& s
     writer.dimension(series + "/row", values.size());
     writer.write(series + "/model", values, {"row"});
   }
-  write_curves(writer, job, {.parameters = simulation.parameters, .samples = samples_for(simulation)});
+  write_curves(writer, job,
+               {.parameters = simulation.parameters, .samples = samples_for(simulation)});
   writer.summary(simulation_summary(job, simulation));
   writer.close();
   file.publish();

@@ -26,6 +26,7 @@ struct SweepRun {
 };
 
 /// Takes a sweep from wherever its checkpoint left it to the published result. Gives the summary.
-nlohmann::ordered_json run_sweep(const engine::Sweeper& sweeper, const SweepLayout& layout, const SweepRun& run);
+nlohmann::ordered_json run_sweep(const engine::Sweeper& sweeper, const SweepLayout& layout,
+                                 const SweepRun& run);
 
 }  // namespace episweep::io

@@ -32,9 +32,10 @@ void SweepStore::restore(std::string_view state) {
 
   const std::filesystem::path draft = checkpoint_->output().draft();
   if (!std::filesystem::exists(draft) || std::filesystem::file_size(draft) <= offsets.back()) {
-    throw engine::InputError(fmt::format(
-        "cannot resume: '{}' is missing or cut short; start again with --force in place of --resume",
-        draft.string()));
+    throw engine::InputError(
+        fmt::format("cannot resume: '{}' is missing or cut short; start again with --force in "
+                    "place of --resume",
+                    draft.string()));
   }
   file_.emplace(draft, layout_, std::move(offsets));
 }

@@ -47,11 +47,13 @@ engine::Specimen specimen_from_json(const SweepLayout& layout, const ordered_jso
 
 ordered_json sweep_summary(const SweepLayout& layout, const engine::Tally& tally,
                            std::uint64_t kept) {
-  ordered_json summary{{"design", layout.design}, {"points", tally.points()}, {"failed", tally.failed()}};
+  ordered_json summary{
+      {"design", layout.design}, {"points", tally.points()}, {"failed", tally.failed()}};
   if (layout.shard) summary["shard"] = layout.shard->text();
   if (!layout.keep.all()) summary["kept"] = kept;
   summary["best"] = nullptr;
-  if (layout.has_loss() && tally.best()) summary["best"] = specimen_as_json(layout, tally.best(), true);
+  if (layout.has_loss() && tally.best())
+    summary["best"] = specimen_as_json(layout, tally.best(), true);
   summary["failures"] = ordered_json::object();
   for (std::size_t kind = 1; kind < tally.counts.size(); ++kind) {
     if (tally.counts[kind] == 0) continue;

@@ -64,7 +64,8 @@ void put_bands(StudyJson& json, const Job& job, const fitting::Bands& bands) {
 void write_bands(ResultWriter& file, const Job& job, const fitting::Bands& bands) {
   using Dimensions = ResultWriter::Dimensions;
   file.dimension("time", job.problem.report);
-  for (const auto& [name, band] : bands.states) write_band(file, path_in("states", name), band, {"time"});
+  for (const auto& [name, band] : bands.states)
+    write_band(file, path_in("states", name), band, {"time"});
   for (std::size_t i = 0; const auto& [name, band] : bands.outputs) {
     write_band(file, path_in("outputs", name), band,
                is_over_time(job, i++) ? Dimensions{"time"} : Dimensions{});
@@ -94,8 +95,9 @@ StudyResult bands_result(const Job& job, std::size_t draws, double level, fittin
   put_bands(summary, job, bands);
   summary["warnings"] = StudyJson::array();
   if (failed > 0) {
-    summary["warnings"].push_back(fmt::format("the bands leave out {} draws, where the model failed: {}",
-                                              describe_share(failed, draws), reasons));
+    summary["warnings"].push_back(
+        fmt::format("the bands leave out {} draws, where the model failed: {}",
+                    describe_share(failed, draws), reasons));
   }
   return {std::move(summary),
           [&job, all = std::move(bands)](ResultWriter& file) { write_bands(file, job, all); }};

@@ -49,22 +49,26 @@ std::vector<std::string> doubts_about_refits(const fitting::FitProblem& fit,
     warnings.push_back(describe_share(failed, count) +
                        " refits failed, and the intervals leave them out");
   }
-  if (const auto cut = std::ranges::count(replicates.outcomes, fitting::Outcome::out_of_evaluations)) {
-    warnings.push_back(describe_share(cut, count) + " refits were still improving when they stopped");
+  if (const auto cut =
+          std::ranges::count(replicates.outcomes, fitting::Outcome::out_of_evaluations)) {
+    warnings.push_back(describe_share(cut, count) +
+                       " refits were still improving when they stopped");
   }
   const double tail = static_cast<double>(count) * (1 - level) / 2;
   if (tail < 4.99) {
-    warnings.emplace_back("fewer than five replicates lie beyond each end of an interval, so the "
-                          "ends are rough; raise --replicates");
+    warnings.emplace_back(
+        "fewer than five replicates lie beyond each end of an interval, so the "
+        "ends are rough; raise --replicates");
   }
   for (const std::string& sentence : describe_unidentifiable(best.summary)) {
-    warnings.push_back(sentence + ", so refits stay near where they begin and those intervals are "
-                                  "too narrow; use `profile`");
+    warnings.push_back(sentence +
+                       ", so refits stay near where they begin and those intervals are "
+                       "too narrow; use `profile`");
   }
   const fitting::ParameterSpace space(fit.problem.model);
   for (std::size_t i = 0; i < space.size(); ++i) {
-    const auto held = std::ranges::count_if(replicates.values.row(i),
-                                            [&](double value) { return space[i].is_on_bound(value); });
+    const auto held = std::ranges::count_if(
+        replicates.values.row(i), [&](double value) { return space[i].is_on_bound(value); });
     if (static_cast<double>(held) <= tail) continue;
     warnings.push_back(fmt::format("{} refits put {} on a bound, so its range shapes its interval",
                                    describe_share(held, count), space[i].name()));
@@ -84,9 +88,11 @@ void write_replicates(ResultWriter& file, std::span<const std::string> names,
                by_replicate);
   }
   file.write("loss", replicates.loss, by_replicate);
-  if (!replicates.noise_scale.empty()) file.write("noise_scale", replicates.noise_scale, by_replicate);
+  if (!replicates.noise_scale.empty())
+    file.write("noise_scale", replicates.noise_scale, by_replicate);
   std::vector<std::string> outcomes;
-  for (const fitting::Outcome outcome : replicates.outcomes) outcomes.emplace_back(name_of(outcome));
+  for (const fitting::Outcome outcome : replicates.outcomes)
+    outcomes.emplace_back(name_of(outcome));
   file.write("outcome", outcomes, by_replicate);
 }
 
@@ -95,7 +101,8 @@ void write_replicates(ResultWriter& file, std::span<const std::string> names,
 StudyResult bootstrap_result(const fitting::FitProblem& fit, const fitting::BestFit& best,
                              double level, fitting::Replicates replicates) {
   const std::size_t count = replicates.size();
-  if (replicates.failed() == count) throw std::runtime_error("every refit of simulated data failed");
+  if (replicates.failed() == count)
+    throw std::runtime_error("every refit of simulated data failed");
   std::vector<std::string> names = free_names(fit.problem.model);
   fitting::OutputDraws outputs = outputs_of_refits(fit, best, replicates);
 

@@ -55,7 +55,8 @@ StudyJson profiles_json(const Profiles& profiles, Names names, bool with_curves)
                  {"better_optimum", nullptr}};
   if (profiles.first_loss) {
     StudyJson& better = json["better_optimum"] = {{"first_loss", *profiles.first_loss}};
-    for (std::size_t i = 0; i < names.size(); ++i) better["parameters"][names[i]] = profiles.optimum[i];
+    for (std::size_t i = 0; i < names.size(); ++i)
+      better["parameters"][names[i]] = profiles.optimum[i];
   }
   return json;
 }
@@ -66,12 +67,16 @@ void add_doubts_about(const Profile& profile, std::vector<std::string>& warnings
     return profile.lower.kind == kind || profile.upper.kind == kind;
   };
   if (profile.values.empty()) {
-    return add(" has no slope at the optimum, so it has no profile; `bootstrap` and `sample` give it an interval");
+    return add(
+        " has no slope at the optimum, so it has no profile; `bootstrap` and `sample` give it an "
+        "interval");
   }
   if (has_end(LimitKind::open)) add(" has an open interval: the data set it no limit on that side");
-  if (has_end(LimitKind::bound)) add("'s interval is cut off by the parameters' ranges, not by the data");
+  if (has_end(LimitKind::bound))
+    add("'s interval is cut off by the parameters' ranges, not by the data");
   if (has_end(LimitKind::failed)) add("'s interval stops where the model can no longer be solved");
-  if (profile.has_gap) add("'s interval spans separate optima, and the data rule out values between them");
+  if (profile.has_gap)
+    add("'s interval spans separate optima, and the data rule out values between them");
 }
 
 std::vector<std::string> doubts_about(const Profiles& profiles) {
@@ -142,7 +147,8 @@ void write_profiles(ResultWriter& file, std::span<const Profiles> all, bool grou
   for (const auto list : {&Profiles::parameters, &Profiles::outputs}) {
     for (std::size_t i = 0; i < (model.*list).size(); ++i) {
       std::vector<const Profile*> by_group;
-      for (const Profiles& one : all) by_group.push_back(one.failure.empty() ? &(one.*list)[i] : nullptr);
+      for (const Profiles& one : all)
+        by_group.push_back(one.failure.empty() ? &(one.*list)[i] : nullptr);
       write_profile(file, by_group, (model.*list)[i].name, grouped);
     }
   }
@@ -153,7 +159,8 @@ void write_profiles(ResultWriter& file, std::span<const Profiles> all, bool grou
 StudyResult profile_result(const Job& job, const std::vector<std::string>& groups, double level,
                            std::vector<Profiles> profiles) {
   if (std::ranges::none_of(profiles, succeeded)) {
-    throw std::runtime_error("no group could be profiled; in the first, " + profiles.front().failure);
+    throw std::runtime_error("no group could be profiled; in the first, " +
+                             profiles.front().failure);
   }
   const std::vector<std::string> names = free_names(job.problem.model);
   const bool grouped = !groups.empty();

@@ -69,13 +69,15 @@ std::vector<std::string> doubts_about_chains(const fitting::BestFit& best,
                                    describe_share(posterior.failed, posterior.proposals)));
   }
   for (const std::string& sentence : describe_unidentifiable(best.summary)) {
-    warnings.push_back(sentence + ", so there the posterior only reflects the priors and the ranges");
+    warnings.push_back(sentence +
+                       ", so there the posterior only reflects the priors and the ranges");
   }
   return warnings;
 }
 
 /// ArviZ takes each group as a dataset of its own.
-void declare_chains(ResultWriter& file, const std::string& group, const fitting::Posterior& posterior) {
+void declare_chains(ResultWriter& file, const std::string& group,
+                    const fitting::Posterior& posterior) {
   const auto declare = [&](const char* name, std::size_t size) {
     std::vector<std::int64_t> indices(size);
     std::iota(indices.begin(), indices.end(), 0);
@@ -104,8 +106,8 @@ void write_posterior(ResultWriter& file, std::span<const std::string> names,
 
 }  // namespace
 
-StudyResult sample_result(const fitting::FitProblem& fit, const fitting::BestFit& best, double level,
-                          fitting::Posterior posterior) {
+StudyResult sample_result(const fitting::FitProblem& fit, const fitting::BestFit& best,
+                          double level, fitting::Posterior posterior) {
   std::vector<std::string> names = free_names(fit.problem.model);
   fitting::OutputDraws outputs = scalar_outputs_at(fit, posterior.values);
   const auto of_parameters = marginals_of(posterior.values, posterior.chains, level);
@@ -122,17 +124,17 @@ StudyResult sample_result(const fitting::FitProblem& fit, const fitting::BestFit
   std::vector<std::string> warnings = doubts_about_chains(best, posterior, unconverged);
   add_output_failures(outputs, posterior.size(), names, warnings);
 
-  StudyJson summary{
-      {"level", level},
-      {"chains", posterior.chains},
-      {"draws", posterior.size() / posterior.chains},
-      {"thin", posterior.thin},
-      {"acceptance", static_cast<double>(posterior.accepted) / static_cast<double>(posterior.proposals)},
-      {"failed", posterior.failed},
-      {"converged", unconverged.empty()},
-      {"parameters", marginals_json(names, of_parameters)},
-      {"outputs", marginals_json(outputs.names, of_outputs)},
-      {"warnings", warnings}};
+  StudyJson summary{{"level", level},
+                    {"chains", posterior.chains},
+                    {"draws", posterior.size() / posterior.chains},
+                    {"thin", posterior.thin},
+                    {"acceptance", static_cast<double>(posterior.accepted) /
+                                       static_cast<double>(posterior.proposals)},
+                    {"failed", posterior.failed},
+                    {"converged", unconverged.empty()},
+                    {"parameters", marginals_json(names, of_parameters)},
+                    {"outputs", marginals_json(outputs.names, of_outputs)},
+                    {"warnings", warnings}};
   return {std::move(summary),
           [names = std::move(names), all = std::move(posterior), outputs = std::move(outputs)](
               ResultWriter& file) { write_posterior(file, names, all, outputs); }};

@@ -10,8 +10,8 @@
 namespace episweep::io {
 
 /// Adds the outputs at each draw, and judges the chains' convergence.
-StudyResult sample_result(const fitting::FitProblem& fit, const fitting::BestFit& best, double level,
-                          fitting::Posterior posterior);
+StudyResult sample_result(const fitting::FitProblem& fit, const fitting::BestFit& best,
+                          double level, fitting::Posterior posterior);
 
 /// Where the file keeps a parameter or an output. The names of the dimensions get a prime.
 std::string posterior_path(const std::string& name);

@@ -36,9 +36,12 @@ StudyJson indices_json(const Job& job, const OutputSensitivity& output,
   for (const auto& kind : index_kinds) {
     for (std::size_t i = 0; i < names.size(); ++i) {
       const auto share = [&](const VarianceShares& shares) { return (shares.*kind.second)[i]; };
-      json[kind.first][names[i]] = at_each_time(output, [&](const auto& s) { return share(s).value; });
-      json[std::string(kind.first) + "_interval"][names[i]] = at_each_time(
-          output, [&](const auto& s) { return StudyJson{share(s).lower, share(s).upper}; });
+      json[kind.first][names[i]] =
+          at_each_time(output, [&](const auto& s) { return share(s).value; });
+      json[std::string(kind.first) + "_interval"][names[i]] =
+          at_each_time(output, [&](const auto& s) {
+            return StudyJson{share(s).lower, share(s).upper};
+          });
     }
   }
   json["mean"] = at_each_time(output, [](const auto& shares) { return shares.mean; });
@@ -47,12 +50,14 @@ StudyJson indices_json(const Job& job, const OutputSensitivity& output,
   return json;
 }
 
-void add_doubts_about_indices(const OutputSensitivity& output, std::uint64_t points, bool any_failed,
-                              std::vector<std::string>& warnings) {
+void add_doubts_about_indices(const OutputSensitivity& output, std::uint64_t points,
+                              bool any_failed, std::vector<std::string>& warnings) {
   constexpr double widest_useful = 0.2;
   if (output.is_series) return;
   const VarianceShares& shares = output.shares.front();
-  const auto is_vague = [](const Share& share) { return share.upper - share.lower > widest_useful; };
+  const auto is_vague = [](const Share& share) {
+    return share.upper - share.lower > widest_useful;
+  };
   if (shares.used < points && !any_failed) {
     warnings.push_back(fmt::format("{} has no value at {} points, which its indices leave out",
                                    output.name, describe_share(points - shares.used, points)));
@@ -82,7 +87,8 @@ void write_indices(ResultWriter& file, const OutputSensitivity& output) {
   }
 }
 
-void write_sensitivity(ResultWriter& file, const Job& job, const fitting::Sensitivity& sensitivity) {
+void write_sensitivity(ResultWriter& file, const Job& job,
+                       const fitting::Sensitivity& sensitivity) {
   file.dimension("parameter", free_names(job.problem.model));
   if (std::ranges::any_of(sensitivity.outputs, &OutputSensitivity::is_series)) {
     file.dimension("time", job.problem.report);
@@ -119,7 +125,8 @@ StudyResult sensitivity_result(const Job& job, const fitting::SensitivityOptions
   const std::uint64_t failed = sensitivity.failures.count();
   const std::uint64_t used = most_points_used(sensitivity);
   const std::string reasons = describe_failures(sensitivity.failures, names);
-  if (used == 0 && failed > 0) throw std::runtime_error("the model failed at every point: " + reasons);
+  if (used == 0 && failed > 0)
+    throw std::runtime_error("the model failed at every point: " + reasons);
 
   std::vector<std::string> warnings;
   if (failed > 0) {

@@ -34,7 +34,8 @@ std::vector<std::size_t> evenly_chosen(const fitting::Draws& draws, std::size_t 
     if (!std::isnan(draws.loss[i])) usable.push_back(i);
   }
   std::vector<std::size_t> chosen(std::min(most, usable.size()));
-  for (std::size_t i = 0; i < chosen.size(); ++i) chosen[i] = usable[i * usable.size() / chosen.size()];
+  for (std::size_t i = 0; i < chosen.size(); ++i)
+    chosen[i] = usable[i * usable.size() / chosen.size()];
   return chosen;
 }
 

@@ -33,7 +33,8 @@ std::vector<std::string> free_names(const engine::Model& model);
 /// By status: how many points failed, and the parameters of the first.
 StudyJson failures_as_json(const fitting::Failures& failures, std::span<const std::string> names);
 /// "3 with blow_up (first at k = 2); 1 with ...".
-std::string describe_failures(const fitting::Failures& failures, std::span<const std::string> names);
+std::string describe_failures(const fitting::Failures& failures,
+                              std::span<const std::string> names);
 
 /// Sobol indices stand in a summary under their outputs' names. So a fact about the run takes "#"
 /// before its key when an output has that name; these two hide the difference.

@@ -48,7 +48,8 @@ void unless_refused(const Read& read) {
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::string file = file_holding(data, size);
   for (const char* keys :
-       {"time = 'date'\ncolumn = 'cases'", "time = 1\ncolumn = 2\nyear = [2024, 2025]\ndash = 'zero'",
+       {"time = 'date'\ncolumn = 'cases'",
+        "time = 1\ncolumn = 2\nyear = [2024, 2025]\ndash = 'zero'",
         "time = [1, 2]\ncolumn = 3\nby = 4", "layout = 'wide'\nsum = true\ncumulative = true"}) {
     unless_refused([&] { read_as_series(file, keys); });
   }

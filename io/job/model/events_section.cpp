@@ -43,7 +43,9 @@ Event read_event(Job& job, const Setting& table, Event::Trigger trigger, const S
     const engine::TimeScale& run = job.problem.time;
     event.expression = snap_time(run.pieces, *time);
     if (*time < run.start()) {
-      job.warnings.push_back(fmt::format("{}: this event lies before the start, t = {:g}, and fires there", cue.place(), run.start()));
+      job.warnings.push_back(
+          fmt::format("{}: this event lies before the start, t = {:g}, and fires there",
+                      cue.place(), run.start()));
     }
   }
   return event;

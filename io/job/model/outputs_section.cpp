@@ -53,7 +53,10 @@ Output read_output(const Job& job, const Element& element, std::string name) {
     if (!has_end(job))
       element.setting.fail("this output needs a run with an end; add end = ... to [time]");
   } else if (varies_in_time(quantity) && is_inherited(job.settings, formula)) {
-    formula.fail(fmt::format("in this job the model's output '{0}' would change over time; drop it with {0} = false under [outputs]", formula.key()));
+    formula.fail(
+        fmt::format("in this job the model's output '{0}' would change over time; drop it with {0} "
+                    "= false under [outputs]",
+                    formula.key()));
   } else if (varies_in_time(quantity)) {
     formula.fail(fmt::format(
         "this changes over time; say which number you want, as in {} = {{ final = \"{}\" }}, "

@@ -184,7 +184,8 @@ void warn_of_unused_parameters(Job& job) {
     // A fixed one may yet serve in [fit] or [analysis].
     const std::string nearest = did_you_mean(name, inherited);
     if (nearest.empty() && !is_free({entry, {}, {}})) continue;
-    job.warnings.push_back(fmt::format("{}: nothing uses the parameter '{}'{}", entry.place(), name, nearest));
+    job.warnings.push_back(
+        fmt::format("{}: nothing uses the parameter '{}'{}", entry.place(), name, nearest));
   }
 }
 

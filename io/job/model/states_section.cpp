@@ -89,7 +89,8 @@ std::string objection_to_state(const Scope& scope, std::string_view name) {
   std::vector<std::string> states = scope.names();
   std::erase_if(states, [&](const std::string& other) { return !scope.is_state(other); });
   const std::string nearest = scope.has(name) ? "" : did_you_mean(name, states);
-  return fmt::format("'{}' is not a state{}", name, nearest.empty() ? "; give it an initial value in [states]" : nearest);
+  return fmt::format("'{}' is not a state{}", name,
+                     nearest.empty() ? "; give it an initial value in [states]" : nearest);
 }
 
 std::vector<engine::Assignment> read_assignments(const Job& job, const Setting& table,

@@ -98,7 +98,9 @@ void extend_observation(fitting::Observation& observation, const engine::TimeSca
   const engine::Window model = observation.windows[last];
   const double rows = std::min(lattice_steps_to(model.to, *step, scale.end()), most_added_rows);
   for (int k = 1; k <= rows; ++k) {
-    const auto later = [&](double t) { return snap_time(scale.pieces, lattice_point(t, *step, k)); };
+    const auto later = [&](double t) {
+      return snap_time(scale.pieces, lattice_point(t, *step, k));
+    };
     const engine::Window window{later(model.from), later(model.to)};
     if (!objection_to_window(scale, observation.reading, window).empty()) continue;
     observation.times.push_back(later(time));

@@ -29,8 +29,9 @@ std::string analysis_answer(const Json& summary) {
   }
   const Json& attractor = member(summary, "attractor");
   if (member(attractor, "kind") == "cycle") {
-    sentences.push_back(fmt::format("From its initial state the model reaches a cycle of period {}.",
-                                    number_text(number_at(attractor, "period"))));
+    sentences.push_back(
+        fmt::format("From its initial state the model reaches a cycle of period {}.",
+                    number_text(number_at(attractor, "period"))));
   } else if (member(attractor, "kind") == "equilibrium") {
     sentences.push_back(fmt::format("From its initial state the model comes to rest at {}.",
                                     values_in_words(attractor.at("state"))));

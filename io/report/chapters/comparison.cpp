@@ -63,10 +63,12 @@ void add_bands(Plot& plot, ModelLine line, const Comparison& comparison, bool wi
       scatter.lower.push_back(comparison.noise->quantile(line.values.at(i), tail));
       scatter.upper.push_back(comparison.noise->quantile(line.values.at(i), 1 - tail));
     }
-    plot.band(scatter.times, clipped(scatter.lower), scatter.upper, {palette::outer_band}, level + " of observations");
+    plot.band(scatter.times, clipped(scatter.lower), scatter.upper, {palette::outer_band},
+              level + " of observations");
   }
   if (line.lower.empty()) return;
-  plot.band(line.times, clipped(std::move(line.lower)), line.upper, {palette::band}, level + " confidence in the model");
+  plot.band(line.times, clipped(std::move(line.lower)), line.upper, {palette::band},
+            level + " confidence in the model");
 }
 
 /// The middle of each row's window.
@@ -83,9 +85,11 @@ Plot residual_plot(const Source& source, const Comparison& comparison) {
   for (std::size_t i = 0; i < comparison.observed.size(); ++i) {
     const double observed = comparison.observed[i];
     const double fitted = comparison.fitted.at(i);
-    residuals.push_back(is_standardised ? noise->standardised(observed, fitted) : observed - fitted);
+    residuals.push_back(is_standardised ? noise->standardised(observed, fitted)
+                                        : observed - fitted);
   }
-  Plot plot(source.time_axis(), {.label = is_standardised ? "standard deviations" : "data − model"}, comparison.data.name);
+  Plot plot(source.time_axis(), {.label = is_standardised ? "standard deviations" : "data − model"},
+            comparison.data.name);
   plot.horizontal(0, {palette::grey, 1});
   if (is_standardised) {
     for (const double limit : {-2, 2}) plot.horizontal(limit, {palette::grey, 1, true});
@@ -113,7 +117,8 @@ Plot comparison_plot(const Source& source, const Comparison& comparison, std::st
   const bool is_by_row = line.times.size() == data.times.size();
   // Rows with windows beside a curve hold its maxima, which are not points of it.
   const bool of_maxima = has_windows(data) && !is_by_row;
-  const bool starts_low = extent_of(comparison.observed).least < extent_of(comparison.observed).greatest / 2;
+  const bool starts_low =
+      extent_of(comparison.observed).least < extent_of(comparison.observed).greatest / 2;
   Plot plot(source.time_axis(), {.label = data.name, .from_zero = starts_low}, std::move(title));
   add_bands(plot, line, comparison, !of_maxima && data.weights.empty());
   const std::string name = is_panel ? "" : "model";
@@ -123,20 +128,24 @@ Plot comparison_plot(const Source& source, const Comparison& comparison, std::st
     timeline.trace(plot, line.times, line.values, {palette::blue, 2}, name);
   }
   if (of_maxima) {
-    plot.spans(data.from, data.to, comparison.fitted, {palette::vermilion, 2}, "model's maximum in each window");
+    plot.spans(data.from, data.to, comparison.fitted, {palette::vermilion, 2},
+               "model's maximum in each window");
   }
   timeline.mark(plot);
   Pen dots = data_pen(data.times.size() * (is_panel ? 5 : 1));
-  plot.marks(of_maxima ? window_middles(data) : data.times, comparison.observed, Mark::dot, dots, is_panel ? "" : "data");
+  plot.marks(of_maxima ? window_middles(data) : data.times, comparison.observed, Mark::dot, dots,
+             is_panel ? "" : "data");
   return plot;
 }
 
 Section comparison_section(const Source& source, const std::vector<Comparison>& comparisons) {
   const std::size_t drawn = std::min(comparisons.size(), most_series_drawn);
-  Section section{"Data and model", drawn_of(drawn, comparisons.size()) + Timeline(source).explanation()};
+  Section section{"Data and model",
+                  drawn_of(drawn, comparisons.size()) + Timeline(source).explanation()};
   for (std::size_t i = 0; i < drawn; ++i) {
-    section.figures.push_back({comparisons[i].data.name + " and the model",
-                               comparison_plot(source, comparisons[i]).draw(drawn > 2 ? half : wide)});
+    section.figures.push_back(
+        {comparisons[i].data.name + " and the model",
+         comparison_plot(source, comparisons[i]).draw(drawn > 2 ? half : wide)});
   }
   return section;
 }
@@ -146,7 +155,8 @@ Section residual_section(const Source& source, const std::vector<Comparison>& co
   Section section{"Residuals", "A model that suits the data leaves no runs, trend or funnel here."};
   const Size size{size_for(drawn).width, third.height};
   for (std::size_t i = 0; i < drawn; ++i) {
-    section.figures.push_back({"Residuals of " + comparisons[i].data.name, residual_plot(source, comparisons[i]).draw(size)});
+    section.figures.push_back({"Residuals of " + comparisons[i].data.name,
+                               residual_plot(source, comparisons[i]).draw(size)});
   }
   return section;
 }

@@ -15,14 +15,17 @@ Numbers thinned_evenly(const Numbers& values, std::size_t most) {
 
 Plot pair_plot(const Sample& x, const Sample& y, std::size_t most_dots) {
   Plot plot(axis_of(x), axis_of(y));
-  const auto layer = [xs = thinned_evenly(x.values, most_dots), ys = thinned_evenly(y.values, most_dots)](Canvas& canvas, const Frame& frame) {
+  const auto layer = [xs = thinned_evenly(x.values, most_dots),
+                      ys = thinned_evenly(y.values, most_dots)](Canvas& canvas,
+                                                                const Frame& frame) {
     // Dots of one path do not darken each other, so they are dealt out among several.
     std::vector<std::vector<Point>> sheets(8);
     for (std::size_t i = 0; i < xs.size(); ++i) {
       const Point point = frame.at(xs[i], ys.at(i));
       if (std::isfinite(point.x + point.y)) sheets[i % sheets.size()].push_back(point);
     }
-    for (const auto& sheet : sheets) draw_marks(canvas, Mark::dot, sheet, {palette::blue, 3, false, 0.3});
+    for (const auto& sheet : sheets)
+      draw_marks(canvas, Mark::dot, sheet, {palette::blue, 3, false, 0.3});
   };
   plot.add(layer, x.values, y.values);
   return plot;
@@ -41,7 +44,8 @@ Plot histogram(const Sample& sample, const std::string& count_label) {
   const Extent extent = extent_of(sample.values);
   if (extent.empty()) return plot;
   if (!std::isnormal(extent.length())) {
-    plot.line({extent.least, extent.least}, {0, static_cast<double>(sample.values.size())}, {palette::band, 8});
+    plot.line({extent.least, extent.least}, {0, static_cast<double>(sample.values.size())},
+              {palette::band, 8});
     return plot;
   }
   const auto warp = [&](double value) { return axis.log ? std::log(value) : value; };
@@ -55,7 +59,8 @@ Plot histogram(const Sample& sample, const std::string& count_label) {
   }
   Numbers edges = places(counts.size() + 1);
   for (double& edge : edges) edge = axis.log ? std::exp(from + edge * width) : from + edge * width;
-  plot.boxes({edges.begin(), edges.end() - 1}, {edges.begin() + 1, edges.end()}, Numbers(counts.size()), counts, {palette::band});
+  plot.boxes({edges.begin(), edges.end() - 1}, {edges.begin() + 1, edges.end()},
+             Numbers(counts.size()), counts, {palette::band});
   return plot;
 }
 
@@ -69,8 +74,10 @@ Picture draw_pairs(const std::vector<Sample>& samples) {
   Canvas canvas;
   for (std::size_t row = 0; row < samples.size(); ++row) {
     for (std::size_t column = 0; column <= row; ++column) {
-      const Box box{left + pitch * static_cast<double>(column), 8 + pitch * static_cast<double>(row), pitch - gap, pitch - gap};
-      const Plot plot = row == column ? histogram(samples[row], "") : pair_plot(samples[column], samples[row], most_dots);
+      const Box box{left + pitch * static_cast<double>(column),
+                    8 + pitch * static_cast<double>(row), pitch - gap, pitch - gap};
+      const Plot plot = row == column ? histogram(samples[row], "")
+                                      : pair_plot(samples[column], samples[row], most_dots);
       plot.draw_in(canvas, box, {.x = row + 1 == samples.size(), .y = column == 0 && row > 0});
     }
   }

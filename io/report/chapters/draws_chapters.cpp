@@ -27,7 +27,8 @@ std::vector<Drawn> read_drawn(const Source& source, const PathOf& path_of) {
   for (const std::string kind : {"parameters", "outputs"}) {
     for (const auto& [name, spread] : source.summary.at(kind).items()) {
       if (all.size() == most_marginals) return all;
-      all.push_back({{name, source.file.numbers(path_of(kind, name))}, spread, kind == "parameters"});
+      all.push_back(
+          {{name, source.file.numbers(path_of(kind, name))}, spread, kind == "parameters"});
     }
   }
   return all;
@@ -42,24 +43,35 @@ Section spread_section(const Json& summary, const char* centre, bool has_chains)
   if (has_chains) table.headings.insert(table.headings.end(), {"R-hat", "effective draws"});
   for (const char* kind : {"parameters", "outputs"}) {
     for (const auto& [name, spread] : summary.at(kind).items()) {
-      table.rows.push_back({name, number_at(spread, centre), {number_at(spread, "sd"), 3},
-                            interval_entry(number_at(spread, "lower"), number_at(spread, "upper"))});
+      table.rows.push_back(
+          {name,
+           number_at(spread, centre),
+           {number_at(spread, "sd"), 3},
+           interval_entry(number_at(spread, "lower"), number_at(spread, "upper"))});
       if (!has_chains) continue;
       const double r_hat = number_at(spread, "r_hat");
-      table.rows.back().emplace_back(std::isfinite(r_hat) ? fmt::format("{:.3f}", r_hat) : number_text(r_hat), r_hat);
-      table.rows.back().emplace_back(std::round(std::min(number_at(spread, "ess_bulk"), number_at(spread, "ess_tail"))));
+      table.rows.back().emplace_back(
+          std::isfinite(r_hat) ? fmt::format("{:.3f}", r_hat) : number_text(r_hat), r_hat);
+      table.rows.back().emplace_back(
+          std::round(std::min(number_at(spread, "ess_bulk"), number_at(spread, "ess_tail"))));
     }
   }
   return {.heading = "Estimates", .tables = {std::move(table)}};
 }
 
-Section marginal_section(const Json& summary, const std::vector<Drawn>& drawn, const char* centre, const char* noun) {
-  Section section{"Distributions", fmt::format("The solid line is the {}, and the dashed ones enclose {} of the {}.{}", centre, level_of(summary), noun, drawn_of_all(drawn, summary))};
+Section marginal_section(const Json& summary, const std::vector<Drawn>& drawn, const char* centre,
+                         const char* noun) {
+  Section section{
+      "Distributions",
+      fmt::format("The solid line is the {}, and the dashed ones enclose {} of the {}.{}", centre,
+                  level_of(summary), noun, drawn_of_all(drawn, summary))};
   for (const Drawn& each : drawn) {
     Plot plot = histogram(each.sample, noun);
     plot.verticals({number_at(each.spread, centre)}, {palette::blue, 2});
-    plot.verticals({number_at(each.spread, "lower"), number_at(each.spread, "upper")}, {palette::blue, 1.2, true});
-    section.figures.push_back({"Distribution of " + each.sample.name, plot.draw(size_for(std::max<std::size_t>(drawn.size(), 2)))});
+    plot.verticals({number_at(each.spread, "lower"), number_at(each.spread, "upper")},
+                   {palette::blue, 1.2, true});
+    section.figures.push_back({"Distribution of " + each.sample.name,
+                               plot.draw(size_for(std::max<std::size_t>(drawn.size(), 2)))});
   }
   return section;
 }
@@ -70,7 +82,9 @@ Section pair_section(const Json& summary, const std::vector<Drawn>& drawn) {
   for (const Drawn& each : drawn) {
     if (each.is_parameter && samples.size() < most_paired) samples.push_back(each.sample);
   }
-  Section section{"Pairs", "A narrow, slanted cloud shows parameters that can make up for each other." + drawn_of(samples.size(), summary.at("parameters").size())};
+  Section section{"Pairs",
+                  "A narrow, slanted cloud shows parameters that can make up for each other." +
+                      drawn_of(samples.size(), summary.at("parameters").size())};
   if (samples.size() > 1) section.figures.push_back({"Pairs", draw_pairs(samples)});
   return section;
 }
@@ -82,7 +96,10 @@ Section trace_section(const Json& summary, const std::vector<Drawn>& drawn) {
   const std::size_t length = summary.at("draws");
   const std::size_t shown = std::min<std::size_t>(chains, 4);
   const std::size_t traces = std::min(most_traces, summary.at("parameters").size());
-  Section section{"Traces", fmt::format("{} of {}, after the warm-up. Chains that have converged cover the same ground, without drift.{}", shown, format_count(chains, "chain"), drawn_of(traces, summary["parameters"].size()))};
+  Section section{"Traces", fmt::format("{} of {}, after the warm-up. Chains that have converged "
+                                        "cover the same ground, without drift.{}",
+                                        shown, format_count(chains, "chain"),
+                                        drawn_of(traces, summary["parameters"].size()))};
   for (std::size_t i = 0; i < traces; ++i) {
     const Sample& sample = drawn.at(i).sample;
     Plot plot({.label = "draw", .tight = true, .whole = true}, axis_of(sample));
@@ -95,7 +112,8 @@ Section trace_section(const Json& summary, const std::vector<Drawn>& drawn) {
       }
       plot.line(steps, values, {palette::series(chain), 0.8, false, 0.75});
     }
-    section.figures.push_back({"Trace of " + sample.name, plot.draw({traces > 1 ? half.width : wide.width, third.height})});
+    section.figures.push_back({"Trace of " + sample.name,
+                               plot.draw({traces > 1 ? half.width : wide.width, third.height})});
   }
   return section;
 }
@@ -104,12 +122,15 @@ Section trace_section(const Json& summary, const std::vector<Drawn>& drawn) {
 
 Chapter posterior_chapter(const Source& source) {
   const Json& summary = source.summary;
-  const auto drawn = read_drawn(source, [](const auto&, const auto& name) { return posterior_path(name); });
+  const auto drawn =
+      read_drawn(source, [](const auto&, const auto& name) { return posterior_path(name); });
   return {.answer = fmt::format("From {} of {}, the medians and {} credible intervals are {}.",
-                                count_at(summary, "chains", "chain"), count_at(summary, "draws", "draw"),
-                                level_of(summary), intervals_in_words(summary.at("parameters"), "median")),
+                                count_at(summary, "chains", "chain"),
+                                count_at(summary, "draws", "draw"), level_of(summary),
+                                intervals_in_words(summary.at("parameters"), "median")),
           .warnings = warnings_in(summary.at("warnings")),
-          .sections = {spread_section(summary, "median", true), marginal_section(summary, drawn, "median", "draws"),
+          .sections = {spread_section(summary, "median", true),
+                       marginal_section(summary, drawn, "median", "draws"),
                        trace_section(summary, drawn), pair_section(summary, drawn)}};
 }
 
@@ -121,7 +142,8 @@ Chapter bootstrap_chapter(const Source& source) {
                                 intervals_in_words(summary.at("parameters"), "estimate")),
           .warnings = warnings_in(summary.at("warnings")),
           .sections = {spread_section(summary, "estimate", false),
-                       marginal_section(summary, drawn, "estimate", "refits"), pair_section(summary, drawn)}};
+                       marginal_section(summary, drawn, "estimate", "refits"),
+                       pair_section(summary, drawn)}};
 }
 
 }  // namespace episweep::io::report

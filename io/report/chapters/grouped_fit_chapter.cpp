@@ -21,7 +21,8 @@ struct GroupedEstimate {
   Numbers upper = {};
 };
 
-void add_grouped_estimates(std::vector<GroupedEstimate>& all, const Json& groups, const std::string& kind, const std::string& prefix) {
+void add_grouped_estimates(std::vector<GroupedEstimate>& all, const Json& groups,
+                           const std::string& kind, const std::string& prefix) {
   for (const std::string& name : keys_of(groups.front().at(kind))) {
     GroupedEstimate& column = all.emplace_back(GroupedEstimate{{name, {}}});
     for (const Json& group : groups) {
@@ -42,7 +43,8 @@ std::string remarks_on(const Json& group) {
     std::ranges::replace(outcome, '_', ' ');
     remarks.push_back(outcome);
   }
-  if (!group.at("at_bound").empty()) remarks.push_back(brief_list(group["at_bound"]) + " on a bound");
+  if (!group.at("at_bound").empty())
+    remarks.push_back(brief_list(group["at_bound"]) + " on a bound");
   for (const char* kind : {"unidentifiable", "weak"}) {
     for (const Json& names : group.at(kind)) remarks.push_back(brief_list(names) + " " + kind);
   }
@@ -63,11 +65,14 @@ Section group_table_section(const Json& groups, const std::vector<GroupedEstimat
     row.emplace_back(remarks_on(group));
     table.rows.push_back(std::move(row));
   }
-  return {"Every group", "Estimates ± their standard errors. Click a heading to sort by it.", {std::move(table)}};
+  return {"Every group",
+          "Estimates ± their standard errors. Click a heading to sort by it.",
+          {std::move(table)}};
 }
 
 Picture draw_forest(const GroupedEstimate& column, const Names& groups, double width) {
-  Plot plot({.label = column.estimates.name, .log = axis_of(column.estimates).log}, {.categories = groups});
+  Plot plot({.label = column.estimates.name, .log = axis_of(column.estimates).log},
+            {.categories = groups});
   plot.spans(column.lower, column.upper, places(groups.size()), {palette::band, 3});
   plot.marks(column.estimates.values, places(groups.size()), Mark::dot, {palette::blue, 6});
   return plot.draw({width, 60 + 17 * static_cast<double>(groups.size())});
@@ -79,11 +84,15 @@ Section across_groups_section(const Source& source, const std::vector<GroupedEst
   const bool is_listed = groups.size() <= most_listed;
   const std::size_t drawn = std::min<std::size_t>(columns.size(), 12);
   Section section{"Estimates across the groups",
-                  (is_listed ? fmt::format("Each estimate, with its {} interval if it has one.", level_of(source.summary)) : "") + drawn_of(drawn, columns.size())};
+                  (is_listed ? fmt::format("Each estimate, with its {} interval if it has one.",
+                                           level_of(source.summary))
+                             : "") +
+                      drawn_of(drawn, columns.size())};
   const Size size = size_for(std::max<std::size_t>(drawn, 2));
   for (const GroupedEstimate& column : std::span(columns).first(drawn)) {
     section.figures.push_back({column.estimates.name + " by group",
-                               is_listed ? draw_forest(column, groups, size.width) : histogram(column.estimates, "groups").draw(size)});
+                               is_listed ? draw_forest(column, groups, size.width)
+                                         : histogram(column.estimates, "groups").draw(size)});
   }
   return section;
 }
@@ -93,15 +102,18 @@ Section group_curve_section(const Source& source) {
   const std::vector<std::size_t> drawn = source.drawn_groups(std::max<std::size_t>(12 / series, 1));
   Section section{"Data and model", "Dots are the data, and lines the model."};
   if (source.options.groups.empty() && drawn.size() < source.made.groups.size()) {
-    section.caption += drawn_of(drawn.size(), source.made.groups.size()) + " Choose others with --group.";
+    section.caption +=
+        drawn_of(drawn.size(), source.made.groups.size()) + " Choose others with --group.";
   }
   for (const std::size_t group : drawn) {
     for (const RecordedSeries& data : source.made.data) {
       const std::string fitted = path_in("series", data.name) + "/fitted";
       if (!source.file.has(fitted)) continue;
       const std::string& name = source.made.groups[group];
-      const Plot plot = comparison_plot(source, compare(data, group, source.row(fitted, group)), name);
-      section.figures.push_back({fmt::format("{} in {}", data.name, name), plot.draw(size_for(drawn.size() * series))});
+      const Plot plot =
+          comparison_plot(source, compare(data, group, source.row(fitted, group)), name);
+      section.figures.push_back(
+          {fmt::format("{} in {}", data.name, name), plot.draw(size_for(drawn.size() * series))});
     }
   }
   return section;
@@ -120,10 +132,12 @@ Names group_warnings(const Json& groups) {
   }
   Names warnings;
   if (!failed.empty()) {
-    warnings.push_back(fmt::format("{} could not be fitted: {}.", format_count(failed.size(), "group"), brief_list(failed)));
+    warnings.push_back(fmt::format("{} could not be fitted: {}.",
+                                   format_count(failed.size(), "group"), brief_list(failed)));
   }
   if (!doubtful.empty()) {
-    warnings.push_back(fmt::format("The table has remarks on the estimates of {}: {}.", format_count(doubtful.size(), "group"), brief_list(doubtful)));
+    warnings.push_back(fmt::format("The table has remarks on the estimates of {}: {}.",
+                                   format_count(doubtful.size(), "group"), brief_list(doubtful)));
   }
   return warnings;
 }
@@ -140,11 +154,13 @@ Chapter grouped_fit_chapter(const Source& source) {
     medians[column.estimates.name] = fitting::spread_of(column.estimates.values, 0.5).median;
   }
   add_grouped_estimates(columns, groups, "outputs", "output_");
-  return {.answer = fmt::format("The model was fitted to {} of {}, each on its own. The median estimates are {}.",
-                                format_count(source.summary.at("fitted").get<std::uint64_t>()),
-                                format_count(groups.size(), "group"), values_in_words(medians)),
+  return {.answer = fmt::format(
+              "The model was fitted to {} of {}, each on its own. The median estimates are {}.",
+              format_count(source.summary.at("fitted").get<std::uint64_t>()),
+              format_count(groups.size(), "group"), values_in_words(medians)),
           .warnings = group_warnings(groups),
-          .sections = {across_groups_section(source, columns), group_curve_section(source), group_table_section(groups, columns)}};
+          .sections = {across_groups_section(source, columns), group_curve_section(source),
+                       group_table_section(groups, columns)}};
 }
 
 }  // namespace episweep::io::report

@@ -20,7 +20,9 @@ double count_quantile(double mean, double size, double probability) {
     if (size > 1e6 * mean) {
       return quantile(boost::math::poisson_distribution<double, CountPolicy>(mean), probability);
     }
-    return quantile(boost::math::negative_binomial_distribution<double, CountPolicy>(size, size / (size + mean)), probability);
+    return quantile(boost::math::negative_binomial_distribution<double, CountPolicy>(
+                        size, size / (size + mean)),
+                    probability);
   } catch (const std::exception&) {
     return no_value;
   }

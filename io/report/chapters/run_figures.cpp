@@ -35,7 +35,8 @@ std::vector<Family> read_families(const Source& source, std::size_t times) {
     for (const std::string& name : source.file.children(group)) {
       if (!is_state && source.file.has(path_in("curves/states", name))) continue;
       if (families.empty() || families.back().name != base_name(name)) {
-        families.push_back({.name = std::string(base_name(name)), .is_state = is_state, .sum = Numbers(times)});
+        families.push_back(
+            {.name = std::string(base_name(name)), .is_state = is_state, .sum = Numbers(times)});
       }
       Family& family = families.back();
       Numbers values = source.file.numbers(path_in(group, name));
@@ -60,7 +61,9 @@ Axis curve_time_axis(const Source& source) {
 class CurveDrawer {
  public:
   explicit CurveDrawer(const Source& source)
-      : timeline_(source), axis_(curve_time_axis(source)), times_(source.file.numbers("curves/time")) {}
+      : timeline_(source),
+        axis_(curve_time_axis(source)),
+        times_(source.file.numbers("curves/time")) {}
 
   const Numbers& times() const { return times_; }
   const Timeline& timeline() const { return timeline_; }
@@ -163,15 +166,20 @@ Section trajectory_section(const Source& source) {
   if (!states.empty() && states.size() <= palette::series_count) {
     section.figures.push_back(drawer.together(states));
     Extent all{0, 0};
-    for (const Family& state : states) std::ranges::for_each(state.sum, [&](double x) { all.include(x); });
+    for (const Family& state : states)
+      std::ranges::for_each(state.sum, [&](double x) { all.include(x); });
     std::erase_if(panels, [&](const Family& family) {
       const bool is_plain = states.size() == 1 || !is_dwarfed(family, all.length());
-      return family.is_state && family.size == 1 && (is_plain || extent_of(family.sum).length() == 0);
+      return family.is_state && family.size == 1 &&
+             (is_plain || extent_of(family.sum).length() == 0);
     });
-    if (!panels.empty()) section.caption = "What is small beside the rest, grouped or an output has a plot of its own.";
+    if (!panels.empty())
+      section.caption =
+          "What is small beside the rest, grouped or an output has a plot of its own.";
   }
   const std::size_t drawn = std::min(panels.size(), most_curve_panels);
-  const Size size = section.figures.empty() || drawn > 1 ? size_for(drawn) : Size{wide.width, third.height};
+  const Size size =
+      section.figures.empty() || drawn > 1 ? size_for(drawn) : Size{wide.width, third.height};
   for (std::size_t i = 0; i < drawn; ++i) section.figures.push_back(drawer.panel(panels[i], size));
   section.caption += drawn_of(drawn, panels.size()) + drawer.timeline().explanation();
   return section;
@@ -185,7 +193,8 @@ Section flow_section(const Source& source) {
   const Names to = source.file.texts("flows/to");
   std::vector<NamedFlow> flows;
   for (std::size_t i = 0; i < names.size(); ++i) flows.push_back({names[i], from.at(i), to.at(i)});
-  if (auto picture = draw_flow_diagram(flows)) section.figures.push_back({"Flows", *std::move(picture)});
+  if (auto picture = draw_flow_diagram(flows))
+    section.figures.push_back({"Flows", *std::move(picture)});
   return section;
 }
 

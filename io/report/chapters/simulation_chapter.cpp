@@ -26,15 +26,18 @@ std::string simulation_answer(const Source& source) {
   if (!outputs.empty()) {
     answer = fmt::format("The run gives {}.", values_in_words(outputs));
   } else if (!last.empty()) {
-    answer = fmt::format("At {} the run has {}.", time_in_words(source, times.back()), values_in_words(last));
+    answer = fmt::format("At {} the run has {}.", time_in_words(source, times.back()),
+                         values_in_words(last));
   }
   const double loss = number_at(source.summary, "loss");
-  return std::isnan(loss) ? answer : fmt::format("{} Its loss is {}.", answer, number_text(loss, 6));
+  return std::isnan(loss) ? answer
+                          : fmt::format("{} Its loss is {}.", answer, number_text(loss, 6));
 }
 
 Table value_table(const std::string& heading, const Json& values) {
   Table table{{heading, "value"}};
-  for (const auto& [name, value] : values.items()) table.rows.push_back({name, {number_of(value), 6}});
+  for (const auto& [name, value] : values.items())
+    table.rows.push_back({name, {number_of(value), 6}});
   return table;
 }
 
@@ -44,9 +47,11 @@ Section event_section(const Source& source) {
   Section section{"Events", "Events are numbered from 1, in the job's order."};
   Table table{{"when", "event"}};
   for (std::size_t i = 0; i < std::min(firings.size(), most_listed); ++i) {
-    table.rows.push_back({time_in_words(source, number_at(firings[i], "time")), number_at(firings[i], "event") + 1});
+    table.rows.push_back(
+        {time_in_words(source, number_at(firings[i], "time")), number_at(firings[i], "event") + 1});
   }
-  if (firings.size() > most_listed) section.caption += fmt::format(" The first {} firings are listed.", most_listed);
+  if (firings.size() > most_listed)
+    section.caption += fmt::format(" The first {} firings are listed.", most_listed);
   section.tables.push_back(std::move(table));
   return section;
 }
@@ -54,10 +59,12 @@ Section event_section(const Source& source) {
 std::vector<Comparison> simulated_comparisons(const Source& source) {
   const Json& name = member(source.summary, "group");
   const Names& groups = source.made.groups;
-  const std::size_t group = name.is_string() ? std::ranges::find(groups, name.get<std::string>()) - groups.begin() : 0;
+  const std::size_t group =
+      name.is_string() ? std::ranges::find(groups, name.get<std::string>()) - groups.begin() : 0;
   std::vector<Comparison> comparisons;
   for (const RecordedSeries& data : source.made.data) {
-    comparisons.push_back(compare(data, group, source.file.numbers(path_in("predictions", data.name) + "/model")));
+    comparisons.push_back(
+        compare(data, group, source.file.numbers(path_in("predictions", data.name) + "/model")));
   }
   return comparisons;
 }
@@ -69,7 +76,8 @@ Chapter simulation_chapter(const Source& source) {
                        .tables = {value_table("output", source.summary.at("outputs")),
                                   value_table("parameter", source.summary.at("parameters"))}};
   return {.answer = simulation_answer(source),
-          .sections = {trajectory_section(source), comparison_section(source, simulated_comparisons(source)),
+          .sections = {trajectory_section(source),
+                       comparison_section(source, simulated_comparisons(source)),
                        flow_section(source), event_section(source), values}};
 }
 

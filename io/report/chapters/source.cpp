@@ -65,7 +65,9 @@ Entry interval_entry(double lower, double upper) {
   if (std::isnan(lower) && std::isnan(upper)) return no_value;
   // A narrow interval needs more digits to show that it has two ends.
   int digits = 4;
-  while (digits < 12 && lower != upper && number_text(lower, digits - 1) == number_text(upper, digits - 1)) ++digits;
+  while (digits < 12 && lower != upper &&
+         number_text(lower, digits - 1) == number_text(upper, digits - 1))
+    ++digits;
   return {number_text(lower, digits) + " to " + number_text(upper, digits), lower};
 }
 
@@ -88,8 +90,9 @@ std::string values_in_words(const Json& values) {
 std::string intervals_in_words(const Json& spreads, std::string_view centre) {
   Names parts;
   for (const auto& [name, spread] : spreads.items()) {
-    parts.push_back(fmt::format("{}\u00a0=\u00a0{} ({})", name, number_text(number_at(spread, centre)),
-                                interval_entry(number_at(spread, "lower"), number_at(spread, "upper")).text));
+    parts.push_back(
+        fmt::format("{}\u00a0=\u00a0{} ({})", name, number_text(number_at(spread, centre)),
+                    interval_entry(number_at(spread, "lower"), number_at(spread, "upper")).text));
   }
   return brief_list(parts, 4);
 }
@@ -109,7 +112,8 @@ Names warnings_in(const Json& list) {
 }
 
 std::string drawn_of(std::size_t drawn, std::size_t all) {
-  return drawn >= all ? "" : fmt::format(" The first {} of {} are drawn.", drawn, format_count(all));
+  return drawn >= all ? ""
+                      : fmt::format(" The first {} of {} are drawn.", drawn, format_count(all));
 }
 
 Size size_for(std::size_t plots) {

@@ -52,7 +52,8 @@ Path& Path::rectangle(const Box& box) {
 
 Path& Path::circle(Point centre, double radius) {
   move({centre.x - radius, centre.y});
-  data_ += fmt::format("a{0} {0} 0 1 0 {1} 0a{0} {0} 0 1 0 -{1} 0z", pixels(radius), 2 * pixels(radius));
+  data_ +=
+      fmt::format("a{0} {0} 0 1 0 {1} 0a{0} {0} 0 1 0 -{1} 0z", pixels(radius), 2 * pixels(radius));
   return *this;
 }
 
@@ -84,7 +85,8 @@ void Canvas::fill(const Path& path, std::string_view colour, double opacity) {
 
 void Canvas::fill_crisply(const Path& path, std::string_view colour) {
   if (path.data().empty()) return;
-  elements_ += fmt::format("<path fill=\"{}\" shape-rendering=\"crispEdges\" d=\"{}\"/>\n", colour, path.data());
+  elements_ += fmt::format("<path fill=\"{}\" shape-rendering=\"crispEdges\" d=\"{}\"/>\n", colour,
+                           path.data());
 }
 
 void Canvas::rounded_box(const Box& box, std::string_view colour, const Pen& pen) {
@@ -109,14 +111,15 @@ void Canvas::text(Point at, std::string_view text, const Lettering& lettering) {
     attributes += fmt::format(" transform=\"rotate(-90 {} {})\"", pixels(at.x), pixels(at.y));
   }
   // Drawing programs ignore dominant-baseline, so the baseline is placed by hand.
-  elements_ += fmt::format("<text x=\"{}\" y=\"{}\" fill=\"{}\"{}>{}</text>\n", pixels(at.x),
-                           pixels(at.y + 0.35 * lettering.size), lettering.colour, attributes, escape(text));
+  elements_ +=
+      fmt::format("<text x=\"{}\" y=\"{}\" fill=\"{}\"{}>{}</text>\n", pixels(at.x),
+                  pixels(at.y + 0.35 * lettering.size), lettering.colour, attributes, escape(text));
 }
 
 void Canvas::clipped(const Canvas& other, const Box& box) {
   elements_ += fmt::format("<svg {} viewBox=\"{} {} {} {}\" overflow=\"hidden\">\n{}</svg>\n",
-                           box_attributes(box), pixels(box.left), pixels(box.top), pixels(box.width),
-                           pixels(box.height), other.elements_);
+                           box_attributes(box), pixels(box.left), pixels(box.top),
+                           pixels(box.width), pixels(box.height), other.elements_);
 }
 
 void Canvas::place(const Picture& picture, Point corner) {

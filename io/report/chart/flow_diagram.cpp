@@ -28,9 +28,12 @@ std::string without_members(const std::string& name) {
 std::vector<NamedFlow> merged_flows(const std::vector<NamedFlow>& flows) {
   std::vector<NamedFlow> arrows;
   for (const NamedFlow& flow : flows) {
-    const NamedFlow arrow{flow.name.substr(0, flow.name.find('[')), without_members(flow.from), without_members(flow.to)};
+    const NamedFlow arrow{flow.name.substr(0, flow.name.find('[')), without_members(flow.from),
+                          without_members(flow.to)};
     if (arrow.from.empty() && arrow.to.empty()) continue;
-    const auto same = std::ranges::find_if(arrows, [&](const NamedFlow& other) { return other.from == arrow.from && other.to == arrow.to; });
+    const auto same = std::ranges::find_if(arrows, [&](const NamedFlow& other) {
+      return other.from == arrow.from && other.to == arrow.to;
+    });
     if (same == arrows.end()) {
       arrows.push_back(arrow);
     } else if ((", " + same->name + ",").find(", " + arrow.name + ",") == std::string::npos) {
@@ -75,7 +78,8 @@ class FlowLayout {
   void assign_columns() {
     for (auto state = order_.begin(); state != order_.end(); ++state) {
       for (const NamedFlow& arrow : arrows_) {
-        if (arrow.from != *state || std::find(state + 1, order_.end(), arrow.to) == order_.end()) continue;
+        if (arrow.from != *state || std::find(state + 1, order_.end(), arrow.to) == order_.end())
+          continue;
         nodes_[arrow.to].column = std::max(nodes_[arrow.to].column, nodes_[*state].column + 1);
       }
     }
@@ -166,7 +170,8 @@ class FlowDrawing {
 };
 
 /// Arches over or under the boxes, outside any arrow to or from the world.
-void draw_detour(FlowDrawing& drawing, const Box& from, const Box& to, double columns, const NamedFlow& arrow, bool has_stubs) {
+void draw_detour(FlowDrawing& drawing, const Box& from, const Box& to, double columns,
+                 const NamedFlow& arrow, bool has_stubs) {
   const double middle = (from.top + to.top) / 2;
   const bool is_over = middle < 0 || (middle == 0 && from.left <= to.left);
   const double side = is_over ? -1 : 1;
@@ -179,25 +184,30 @@ void draw_detour(FlowDrawing& drawing, const Box& from, const Box& to, double co
   const double rise = columns < 2 ? 34 : 16 * columns + (has_stubs ? 62 : 14);
   const double level = side * (std::max(side * start.y, side * end.y) + rise);
   const double inset = (end.x - start.x) * 0.2;
-  drawing.curved({start, {start.x + inset, level}, {end.x - inset, level}, end}, arrow.name, {0, 10 * side});
+  drawing.curved({start, {start.x + inset, level}, {end.x - inset, level}, end}, arrow.name,
+                 {0, 10 * side});
 }
 
-void draw_flow(FlowDrawing& drawing, const FlowLayout& layout, const NamedFlow& arrow, bool has_stubs) {
+void draw_flow(FlowDrawing& drawing, const FlowLayout& layout, const NamedFlow& arrow,
+               bool has_stubs) {
   if (arrow.from.empty()) {
     const Box& box = layout.nodes().at(arrow.to).box;
     const Point top{box.centre().x, box.top};
-    return drawing.straight(top - Point{0, stub_length}, top, arrow.name, {0, -stub_length / 2 - 8});
+    return drawing.straight(top - Point{0, stub_length}, top, arrow.name,
+                            {0, -stub_length / 2 - 8});
   }
   const auto& [column, from] = layout.nodes().at(arrow.from);
   if (arrow.to.empty()) {
     const Point foot{from.centre().x, from.bottom()};
-    return drawing.straight(foot, foot + Point{0, stub_length}, arrow.name, {0, stub_length / 2 + 8});
+    return drawing.straight(foot, foot + Point{0, stub_length}, arrow.name,
+                            {0, stub_length / 2 + 8});
   }
   const auto& [next_column, to] = layout.nodes().at(arrow.to);
   const double columns = std::abs(static_cast<double>(next_column) - static_cast<double>(column));
   if (next_column != column + 1) return draw_detour(drawing, from, to, columns, arrow, has_stubs);
   const Point slope{0, std::clamp((to.top - from.top) / 8, -12.0, 12.0)};
-  drawing.straight(Point{from.right(), from.centre().y} + slope, Point{to.left, to.centre().y} - slope, arrow.name,
+  drawing.straight(Point{from.right(), from.centre().y} + slope,
+                   Point{to.left, to.centre().y} - slope, arrow.name,
                    {-2, from.top == to.top ? -10.0 : 0.0});
 }
 
@@ -207,7 +217,8 @@ std::optional<Picture> draw_flow_diagram(const std::vector<NamedFlow>& flows) {
   const std::vector<NamedFlow> arrows = merged_flows(flows);
   if (arrows.empty()) return std::nullopt;
   const FlowLayout layout(arrows);
-  const bool has_stubs = std::ranges::any_of(arrows, [](const NamedFlow& arrow) { return arrow.from.empty() || arrow.to.empty(); });
+  const bool has_stubs = std::ranges::any_of(
+      arrows, [](const NamedFlow& arrow) { return arrow.from.empty() || arrow.to.empty(); });
   FlowDrawing drawing;
   for (const NamedFlow& arrow : arrows) draw_flow(drawing, layout, arrow, has_stubs);
   for (const auto& [name, node] : layout.nodes()) drawing.state(name, node.box);

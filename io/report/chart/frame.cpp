@@ -15,7 +15,9 @@ double widest_text(const std::vector<Tick>& ticks) {
   return widest;
 }
 
-std::vector<Tick> vertical_ticks(const Frame& frame) { return frame.y.ticks(frame.box.height / 48); }
+std::vector<Tick> vertical_ticks(const Frame& frame) {
+  return frame.y.ticks(frame.box.height / 48);
+}
 
 /// As many as fit side by side.
 std::vector<Tick> horizontal_ticks(const Frame& frame) {
@@ -24,7 +26,9 @@ std::vector<Tick> horizontal_ticks(const Frame& frame) {
   for (std::size_t stride = 1;; ++stride) {
     std::vector<Tick> ticks;
     for (std::size_t i = 0; i < all.size(); i += stride) ticks.push_back(all[i]);
-    const auto collide = [&](const Tick& a, const Tick& b) { return frame.x_at(b.value) - frame.x_at(a.value) < room; };
+    const auto collide = [&](const Tick& a, const Tick& b) {
+      return frame.x_at(b.value) - frame.x_at(a.value) < room;
+    };
     if (std::ranges::adjacent_find(ticks, collide) == ticks.end()) return ticks;
   }
 }
@@ -76,11 +80,12 @@ void Frame::draw_axes(Canvas& canvas, LabelledAxes labelled) const {
   }
   canvas.stroke(lines, {palette::grey, 1});
   if (labelled.x) {
-    canvas.text({box.centre().x, box.bottom() + room_below() - 11}, label_within(x.axis(), box.width), {middle});
+    canvas.text({box.centre().x, box.bottom() + room_below() - 11},
+                label_within(x.axis(), box.width), {middle});
   }
   if (labelled.y) {
-    canvas.text({box.left - room_on_left() + 10, box.centre().y}, label_within(y.axis(), box.height),
-                {.anchor = middle, .upwards = true});
+    canvas.text({box.left - room_on_left() + 10, box.centre().y},
+                label_within(y.axis(), box.height), {.anchor = middle, .upwards = true});
   }
 }
 

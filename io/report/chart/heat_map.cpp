@@ -11,7 +11,8 @@ constexpr int class_count = 11;
 
 Numbers finite_ascending(std::span<const double> values) {
   Numbers sorted;
-  std::ranges::copy_if(values, std::back_inserter(sorted), [](double value) { return std::isfinite(value); });
+  std::ranges::copy_if(values, std::back_inserter(sorted),
+                       [](double value) { return std::isfinite(value); });
   std::ranges::sort(sorted);
   return sorted.empty() ? Numbers{0} : sorted;
 }
@@ -30,7 +31,9 @@ Numbers bounds_among(const Numbers& sorted, const Numbers& candidates) {
 /// Round values near the quantiles that `share` gives for positions from 0 to 1.
 template <class Share>
 Numbers round_quantiles(const Numbers& sorted, int classes, const Share& share) {
-  const auto quantile = [&](int i) { return fitting::quantile_of_sorted(sorted, share(static_cast<double>(i) / classes)); };
+  const auto quantile = [&](int i) {
+    return fitting::quantile_of_sorted(sorted, share(static_cast<double>(i) / classes));
+  };
   Numbers bounds;
   for (int i = 1; i < classes; ++i) {
     const double gap = std::min(quantile(i) - quantile(i - 1), quantile(i + 1) - quantile(i));
@@ -52,7 +55,8 @@ Numbers round_steps(Extent values, double origin, int classes) {
 
 /// Even steps would give nearly every cell one colour when a few values lie far out.
 bool is_lopsided(const Numbers& sorted) {
-  const double bulk = fitting::quantile_of_sorted(sorted, 0.9) - fitting::quantile_of_sorted(sorted, 0.1);
+  const double bulk =
+      fitting::quantile_of_sorted(sorted, 0.9) - fitting::quantile_of_sorted(sorted, 0.1);
   return bulk > 0 && bulk < 0.2 * (sorted.back() - sorted.front());
 }
 
@@ -65,7 +69,8 @@ ColourBar sequential_bar(std::string label, Numbers bounds) {
   ColourBar bar{std::move(label), std::move(bounds), {}};
   const std::size_t classes = bar.bounds.size() - 1;
   for (std::size_t i = 0; i < classes; ++i) {
-    bar.colours.push_back(palette::sequential(classes == 1 ? 0.5 : static_cast<double>(i) / static_cast<double>(classes - 1)));
+    bar.colours.push_back(palette::sequential(
+        classes == 1 ? 0.5 : static_cast<double>(i) / static_cast<double>(classes - 1)));
   }
   return bar;
 }
@@ -88,14 +93,20 @@ Path trace_cells(const Frame& frame, const Cells& cells, const Test& is_inside) 
 }
 
 Path trace_boundary(const Frame& frame, const Cells& cells, double threshold) {
-  const auto differ = [&](double a, double b) { return (a < threshold && b >= threshold) || (b < threshold && a >= threshold); };
-  const auto corner = [&](std::size_t x, std::size_t y) { return frame.at(cells.x_edges[x], cells.y_edges[y]); };
+  const auto differ = [&](double a, double b) {
+    return (a < threshold && b >= threshold) || (b < threshold && a >= threshold);
+  };
+  const auto corner = [&](std::size_t x, std::size_t y) {
+    return frame.at(cells.x_edges[x], cells.y_edges[y]);
+  };
   Path path;
   for (std::size_t y = 0; y < cells.values.rows(); ++y) {
     for (std::size_t x = 0; x < cells.values.columns(); ++x) {
       const double value = cells.values(y, x);
-      if (x > 0 && differ(value, cells.values(y, x - 1))) path.move(corner(x, y)).line(corner(x, y + 1));
-      if (y > 0 && differ(value, cells.values(y - 1, x))) path.move(corner(x, y)).line(corner(x + 1, y));
+      if (x > 0 && differ(value, cells.values(y, x - 1)))
+        path.move(corner(x, y)).line(corner(x, y + 1));
+      if (y > 0 && differ(value, cells.values(y - 1, x)))
+        path.move(corner(x, y)).line(corner(x + 1, y));
     }
   }
   return path;
@@ -111,7 +122,8 @@ ColourBar even_colours(std::string label, std::span<const double> values) {
 ColourBar valley_colours(std::string label, std::span<const double> values) {
   const Numbers sorted = finite_ascending(values);
   const auto crowded = [](double position) { return std::pow(position, 2.2); };
-  return sequential_bar(std::move(label), bounds_among(sorted, round_quantiles(sorted, class_count, crowded)));
+  return sequential_bar(std::move(label),
+                        bounds_among(sorted, round_quantiles(sorted, class_count, crowded)));
 }
 
 ColourBar threshold_colours(std::string label, std::span<const double> values, double threshold) {
@@ -128,7 +140,8 @@ ColourBar threshold_colours(std::string label, std::span<const double> values, d
   }
   ColourBar bar{std::move(label), bounds_among(sorted, candidates), {}};
   const auto classes = static_cast<double>(bar.bounds.size() - 1);
-  const auto below = static_cast<double>(std::count_if(bar.bounds.begin(), bar.bounds.end() - 1, [&](double bound) { return bound < threshold; }));
+  const auto below = static_cast<double>(std::count_if(
+      bar.bounds.begin(), bar.bounds.end() - 1, [&](double bound) { return bound < threshold; }));
   for (std::size_t i = 0; i + 1 < bar.bounds.size(); ++i) {
     const double steps = static_cast<double>(i) - below + 0.5;
     const double depth = std::abs(steps) / (steps < 0 ? below : classes - below);
@@ -140,7 +153,9 @@ ColourBar threshold_colours(std::string label, std::span<const double> values, d
 void add_heat_map(Plot& plot, const Cells& cells, const ColourBar& bar) {
   const auto layer = [cells, bar](Canvas& canvas, const Frame& frame) {
     for (std::size_t i = 0; i < bar.colours.size(); ++i) {
-      const auto is_in_class = [&](double value) { return std::isfinite(value) && bar.class_of(value) == i; };
+      const auto is_in_class = [&](double value) {
+        return std::isfinite(value) && bar.class_of(value) == i;
+      };
       canvas.fill_crisply(trace_cells(frame, cells, is_in_class), bar.colours[i]);
     }
   };
@@ -148,10 +163,12 @@ void add_heat_map(Plot& plot, const Cells& cells, const ColourBar& bar) {
   plot.set_colour_bar(bar);
 }
 
-void add_region(Plot& plot, const Cells& cells, double value, const std::string& colour, const std::string& name) {
+void add_region(Plot& plot, const Cells& cells, double value, const std::string& colour,
+                const std::string& name) {
   if (std::ranges::count(cells.values.values(), value) == 0) return;
   const auto layer = [=](Canvas& canvas, const Frame& frame) {
-    canvas.fill_crisply(trace_cells(frame, cells, [&](double cell) { return cell == value; }), colour);
+    canvas.fill_crisply(trace_cells(frame, cells, [&](double cell) { return cell == value; }),
+                        colour);
   };
   plot.add(layer, cells.x_edges, cells.y_edges);
   plot.legend().add(name, Mark::patch, {colour});
@@ -161,7 +178,9 @@ void add_boundary(Plot& plot, const Cells& cells, double threshold, const std::s
   const Extent values = extent_of(cells.values.values());
   if (!(values.least < threshold && threshold <= values.greatest)) return;
   const Pen pen{palette::ink, 1.3};
-  plot.add([=](Canvas& canvas, const Frame& frame) { canvas.stroke(trace_boundary(frame, cells, threshold), pen); }, {}, {});
+  plot.add([=](Canvas& canvas,
+               const Frame& frame) { canvas.stroke(trace_boundary(frame, cells, threshold), pen); },
+           {}, {});
   plot.legend().add(name, Mark::line, pen);
 }
 

@@ -25,7 +25,8 @@ ColourBar threshold_colours(std::string label, std::span<const double> values, d
 
 void add_heat_map(Plot& plot, const Cells& cells, const ColourBar& bar);
 /// Fills the cells that hold exactly this value.
-void add_region(Plot& plot, const Cells& cells, double value, const std::string& colour, const std::string& name);
+void add_region(Plot& plot, const Cells& cells, double value, const std::string& colour,
+                const std::string& name);
 /// Draws the cells' edges across which the values pass a threshold.
 void add_boundary(Plot& plot, const Cells& cells, double threshold, const std::string& name);
 

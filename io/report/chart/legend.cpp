@@ -15,9 +15,14 @@ void trace_mark(Path& path, Mark mark, Point at, double radius) {
     case Mark::dot: path.dot(at); break;
     case Mark::ring: path.circle(at, radius); break;
     case Mark::diamond:
-      path.move(offset(-1, 0)).line(offset(0, -1)).line(offset(1, 0)).line(offset(0, 1)).line(offset(-1, 0));
+      path.move(offset(-1, 0))
+          .line(offset(0, -1))
+          .line(offset(1, 0))
+          .line(offset(0, 1))
+          .line(offset(-1, 0));
       break;
-    case Mark::cross: path.move(offset(-1, -1)).line(offset(1, 1)).move(offset(-1, 1)).line(offset(1, -1));
+    case Mark::cross:
+      path.move(offset(-1, -1)).line(offset(1, 1)).move(offset(-1, 1)).line(offset(1, -1));
   }
 }
 

@@ -13,17 +13,22 @@ namespace {
 using Corners = std::vector<Point>;
 
 /// A small plot resolves less, and a page holds more of them.
-std::size_t most_corners(const Frame& frame) { return static_cast<std::size_t>(3 * frame.box.width) + 8; }
+std::size_t most_corners(const Frame& frame) {
+  return static_cast<std::size_t>(3 * frame.box.width) + 8;
+}
 
 void require_equal_lengths(std::initializer_list<std::size_t> lengths) {
-  if (std::min(lengths) != std::max(lengths)) throw std::length_error("its arrays differ in length");
+  if (std::min(lengths) != std::max(lengths))
+    throw std::length_error("its arrays differ in length");
 }
 
 bool has_place(Point point) { return std::isfinite(point.x) && std::isfinite(point.y); }
 
-/// The stretches [first, last) over which `is_drawn` holds; so many at most that it is still a line.
+/// The stretches [first, last) over which `is_drawn` holds; so many at most that it is still a
+/// line.
 template <class Test>
-std::vector<std::pair<std::size_t, std::size_t>> stretches(std::size_t count, const Frame& frame, const Test& is_drawn) {
+std::vector<std::pair<std::size_t, std::size_t>> stretches(std::size_t count, const Frame& frame,
+                                                           const Test& is_drawn) {
   std::vector<std::pair<std::size_t, std::size_t>> found;
   const std::size_t least_gap = count / most_corners(frame);
   for (std::size_t i = 0; i < count; ++i) {
@@ -34,7 +39,8 @@ std::vector<std::pair<std::size_t, std::size_t>> stretches(std::size_t count, co
   return found;
 }
 
-Corners corners_of(const Frame& frame, const Numbers& x, const Numbers& y, std::pair<std::size_t, std::size_t> stretch) {
+Corners corners_of(const Frame& frame, const Numbers& x, const Numbers& y,
+                   std::pair<std::size_t, std::size_t> stretch) {
   Corners corners;
   for (std::size_t i = stretch.first; i < stretch.second; ++i) {
     if (const Point point = frame.at(x[i], y[i]); has_place(point)) corners.push_back(point);
@@ -43,14 +49,17 @@ Corners corners_of(const Frame& frame, const Numbers& x, const Numbers& y, std::
 }
 
 /// A stretch gets its share of the corners that the whole line may have.
-Corners thinned_corners(const Frame& frame, const Numbers& x, const Numbers& y, std::pair<std::size_t, std::size_t> stretch) {
+Corners thinned_corners(const Frame& frame, const Numbers& x, const Numbers& y,
+                        std::pair<std::size_t, std::size_t> stretch) {
   const Corners corners = corners_of(frame, x, y, stretch);
   return thin_line(corners, most_corners(frame) * corners.size() / x.size() + 2);
 }
 
-void draw_line(Canvas& canvas, const Frame& frame, const Numbers& x, const Numbers& y, const Pen& pen) {
+void draw_line(Canvas& canvas, const Frame& frame, const Numbers& x, const Numbers& y,
+               const Pen& pen) {
   Path path;
-  for (const auto& stretch : stretches(x.size(), frame, [&](std::size_t i) { return has_place(frame.at(x[i], y[i])); })) {
+  for (const auto& stretch :
+       stretches(x.size(), frame, [&](std::size_t i) { return has_place(frame.at(x[i], y[i])); })) {
     const Corners corners = thinned_corners(frame, x, y, stretch);
     corners.size() == 1 ? path.dot(corners[0]) : path.move(corners[0]);
     for (std::size_t i = 1; i < corners.size(); ++i) path.line(corners[i]);
@@ -67,7 +76,8 @@ void draw_heading(Canvas& canvas, const Corners& corners, const Pen& pen) {
     const double length = std::hypot(step.x, step.y);
     travelled += length;
     if (travelled < lead) continue;
-    return canvas.arrowhead(corners[i] - step * ((travelled - lead) / length), step, 6 + 2 * pen.width, pen.colour);
+    return canvas.arrowhead(corners[i] - step * ((travelled - lead) / length), step,
+                            6 + 2 * pen.width, pen.colour);
   }
 }
 
@@ -95,24 +105,33 @@ void Plot::line(const Numbers& x, const Numbers& y, const Pen& pen, const std::s
 
 void Plot::trajectory(const Numbers& x, const Numbers& y, const Pen& pen, const std::string& name) {
   line(x, y, pen, name);
-  add([=](Canvas& canvas, const Frame& frame) { draw_heading(canvas, corners_of(frame, x, y, {0, x.size()}), pen); }, {}, {});
+  add(
+      [=](Canvas& canvas, const Frame& frame) {
+        draw_heading(canvas, corners_of(frame, x, y, {0, x.size()}), pen);
+      },
+      {}, {});
 }
 
-void Plot::marks(const Numbers& x, const Numbers& y, Mark mark, const Pen& pen, const std::string& name) {
+void Plot::marks(const Numbers& x, const Numbers& y, Mark mark, const Pen& pen,
+                 const std::string& name) {
   require_equal_lengths({x.size(), y.size()});
   if (!extent_of(x).empty() && !extent_of(y).empty()) legend_.add(name, mark, pen);
   const auto layer = [=](Canvas& canvas, const Frame& frame) {
-    draw_marks(canvas, mark, thin_cloud(corners_of(frame, x, y, {0, x.size()}), 2 * most_corners(frame)), pen);
+    draw_marks(canvas, mark,
+               thin_cloud(corners_of(frame, x, y, {0, x.size()}), 2 * most_corners(frame)), pen);
   };
   add(layer, x, y);
 }
 
-void Plot::band(const Numbers& x, const Numbers& lower, const Numbers& upper, const Pen& pen, const std::string& name) {
+void Plot::band(const Numbers& x, const Numbers& lower, const Numbers& upper, const Pen& pen,
+                const std::string& name) {
   require_equal_lengths({x.size(), lower.size(), upper.size()});
   if (extent_of(upper).empty()) return;
   legend_.add(name, Mark::patch, pen);
   const auto layer = [=](Canvas& canvas, const Frame& frame) {
-    const auto is_drawn = [&](std::size_t i) { return has_place(frame.at(x[i], lower[i])) && has_place(frame.at(x[i], upper[i])); };
+    const auto is_drawn = [&](std::size_t i) {
+      return has_place(frame.at(x[i], lower[i])) && has_place(frame.at(x[i], upper[i]));
+    };
     Path path;
     for (const auto& stretch : stretches(x.size(), frame, is_drawn)) {
       const Corners foot = thinned_corners(frame, x, lower, stretch);
@@ -126,7 +145,8 @@ void Plot::band(const Numbers& x, const Numbers& lower, const Numbers& upper, co
   add({}, {}, upper);
 }
 
-void Plot::spans(const Numbers& from, const Numbers& to, const Numbers& y, const Pen& pen, const std::string& name) {
+void Plot::spans(const Numbers& from, const Numbers& to, const Numbers& y, const Pen& pen,
+                 const std::string& name) {
   require_equal_lengths({from.size(), to.size(), y.size()});
   if (!extent_of(from).empty()) legend_.add(name, Mark::line, pen);
   const auto layer = [=](Canvas& canvas, const Frame& frame) {
@@ -142,7 +162,8 @@ void Plot::spans(const Numbers& from, const Numbers& to, const Numbers& y, const
   add({}, to, {});
 }
 
-void Plot::boxes(const Numbers& left, const Numbers& right, const Numbers& bottom, const Numbers& top, const Pen& pen, const std::string& name) {
+void Plot::boxes(const Numbers& left, const Numbers& right, const Numbers& bottom,
+                 const Numbers& top, const Pen& pen, const std::string& name) {
   require_equal_lengths({left.size(), right.size(), bottom.size(), top.size()});
   legend_.add(name, Mark::patch, pen);
   const auto layer = [=](Canvas& canvas, const Frame& frame) {
@@ -166,7 +187,8 @@ void Plot::verticals(const Numbers& x, const Pen& pen, const std::string& name) 
     for (const double value : x) tops.push_back({frame.x_at(value), frame.box.top});
     std::erase_if(tops, std::not_fn(has_place));
     Path path;
-    for (const Point top : thin_cloud(tops, most_corners(frame) / 8)) path.move(top).line({top.x, frame.box.bottom()});
+    for (const Point top : thin_cloud(tops, most_corners(frame) / 8))
+      path.move(top).line({top.x, frame.box.bottom()});
     canvas.stroke(path, pen);
   };
   add(layer, {}, {});
@@ -194,7 +216,8 @@ void Plot::rug(const Numbers& from, const Numbers& to, const Pen& pen, const std
       bars.back().include(bar.greatest);
     }
     Path path;
-    for (const Extent& bar : bars) path.rectangle({bar.least, frame.box.bottom() - height, bar.length(), height});
+    for (const Extent& bar : bars)
+      path.rectangle({bar.least, frame.box.bottom() - height, bar.length(), height});
     canvas.fill(path, pen.colour, pen.opacity);
   };
   add(layer, {}, {});
@@ -206,10 +229,12 @@ void Plot::draw_in(Canvas& canvas, const Box& box, LabelledAxes labelled) const 
   frame.draw_grid(canvas);
   Canvas layers;
   for (const Layer& layer : layers_) layer(layers, frame);
-  canvas.clipped(layers, {box.left - overhang, box.top - overhang, box.width + 2 * overhang, box.height + 2 * overhang});
+  canvas.clipped(layers, {box.left - overhang, box.top - overhang, box.width + 2 * overhang,
+                          box.height + 2 * overhang});
   frame.draw_axes(canvas, labelled);
   if (x_values_.empty() || y_values_.empty()) {
-    canvas.text(box.centre(), "no values", {.anchor = Lettering::Anchor::middle, .colour = palette::grey});
+    canvas.text(box.centre(), "no values",
+                {.anchor = Lettering::Anchor::middle, .colour = palette::grey});
   }
 }
 

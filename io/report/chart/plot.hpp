@@ -30,12 +30,16 @@ class Plot {
   void line(const Numbers& x, const Numbers& y, const Pen& pen, const std::string& name = {});
   /// A line with an arrowhead that shows its direction.
   void trajectory(const Numbers& x, const Numbers& y, const Pen& pen, const std::string& name = {});
-  void marks(const Numbers& x, const Numbers& y, Mark mark, const Pen& pen, const std::string& name = {});
-  void band(const Numbers& x, const Numbers& lower, const Numbers& upper, const Pen& pen, const std::string& name = {});
+  void marks(const Numbers& x, const Numbers& y, Mark mark, const Pen& pen,
+             const std::string& name = {});
+  void band(const Numbers& x, const Numbers& lower, const Numbers& upper, const Pen& pen,
+            const std::string& name = {});
   /// Horizontal strokes, such as intervals.
-  void spans(const Numbers& from, const Numbers& to, const Numbers& y, const Pen& pen, const std::string& name = {});
+  void spans(const Numbers& from, const Numbers& to, const Numbers& y, const Pen& pen,
+             const std::string& name = {});
   /// A rectangle from each (left, bottom) to its (right, top).
-  void boxes(const Numbers& left, const Numbers& right, const Numbers& bottom, const Numbers& top, const Pen& pen, const std::string& name = {});
+  void boxes(const Numbers& left, const Numbers& right, const Numbers& bottom, const Numbers& top,
+             const Pen& pen, const std::string& name = {});
   /// Lines right across the plot. Only a horizontal one stretches its axis.
   void verticals(const Numbers& x, const Pen& pen, const std::string& name = {});
   void horizontal(double y, const Pen& pen, const std::string& name = {});

@@ -21,7 +21,8 @@ std::string tick_text(double value, double step, double largest) {
   if (value == 0) return "0";
   if (largest >= 1e8 || largest < 1e-3) {
     const int first_place = static_cast<int>(std::floor(std::log10(std::abs(value)) + 1e-9));
-    const std::string text = fmt::format("{:.{}e}", std::abs(value), std::max(first_place - last_place, 0));
+    const std::string text =
+        fmt::format("{:.{}e}", std::abs(value), std::max(first_place - last_place, 0));
     return fmt::format("{}{}e{}", sign, text.substr(0, text.find('e')), first_place);
   }
   if (last_place >= 0 && largest >= 1e4) return sign + format_count(std::llround(std::abs(value)));
@@ -43,7 +44,8 @@ std::vector<Tick> linear_ticks(double from, double to, double wanted, bool whole
 /// `from` and `to` are exponents.
 std::vector<Tick> log_ticks(double from, double to, double wanted) {
   const double decades = to - from;
-  if (decades < 1) return linear_ticks(std::pow(10.0, from), std::pow(10.0, to), 0.7 * wanted, false);
+  if (decades < 1)
+    return linear_ticks(std::pow(10.0, from), std::pow(10.0, to), 0.7 * wanted, false);
   const int stride = static_cast<int>(std::ceil(decades / wanted / 1.3));
   const std::vector<double> factors = 2 * decades < wanted ? std::vector{1.0, 2.0, 5.0}
                                       : decades < 2        ? std::vector{1.0, 3.0}
@@ -55,7 +57,8 @@ std::vector<Tick> log_ticks(double from, double to, double wanted) {
       if (power % stride != 0 || exponent < from - 1e-9 || exponent > to + 1e-9) continue;
       const double value = factor * std::pow(10.0, power);
       const bool is_plain = from > -4 && to < 7;
-      ticks.push_back({value, is_plain ? tick_text(value, value, std::max(value, 1.0)) : fmt::format("{}e{}", factor, power)});
+      ticks.push_back({value, is_plain ? tick_text(value, value, std::max(value, 1.0))
+                                       : fmt::format("{}e{}", factor, power)});
     }
   }
   return ticks;
@@ -79,7 +82,8 @@ double round_step_up(double step) {
 
 Scale::Scale(Axis axis, Extent values) : axis_(std::move(axis)) {
   values = axis_.extent.value_or(values);
-  if (!axis_.categories.empty()) values = {-0.5, static_cast<double>(axis_.categories.size()) - 0.5};
+  if (!axis_.categories.empty())
+    values = {-0.5, static_cast<double>(axis_.categories.size()) - 0.5};
   if (values.empty()) values = {0, 1};
   axis_.log = axis_.log && values.least > 0;
   from_ = std::clamp(transformed(values.least), -largest_drawn, largest_drawn);

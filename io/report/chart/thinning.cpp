@@ -38,7 +38,8 @@ std::vector<Point> without_straight_corners(const std::vector<Point>& corners) {
   for (std::size_t from = 0; !ends.empty();) {
     std::pair<double, std::size_t> farthest{unseen, 0};
     for (std::size_t i = from + 1; i < ends.back(); ++i) {
-      farthest = std::max(farthest, {distance_to_segment(corners[i], corners[from], corners[ends.back()]), i});
+      farthest = std::max(
+          farthest, {distance_to_segment(corners[i], corners[from], corners[ends.back()]), i});
     }
     if (farthest.second > 0) {
       ends.push_back(farthest.second);

@@ -6,7 +6,8 @@ namespace episweep::io::report {
 namespace {
 
 double between(double from, double to, double share, bool log) {
-  return log ? std::exp(std::lerp(std::log(from), std::log(to), share)) : std::lerp(from, to, share);
+  return log ? std::exp(std::lerp(std::log(from), std::log(to), share))
+             : std::lerp(from, to, share);
 }
 
 }  // namespace
@@ -32,7 +33,9 @@ Bins Bins::across(Extent range, bool log, std::size_t count) {
   Bins bins;
   bins.is_even_ = true;
   bins.log_ = log;
-  const auto at = [&](double bin) { return between(range.least, range.greatest, bin / static_cast<double>(count), log); };
+  const auto at = [&](double bin) {
+    return between(range.least, range.greatest, bin / static_cast<double>(count), log);
+  };
   for (std::size_t i = 0; i <= count; ++i) bins.edges_.push_back(at(static_cast<double>(i)));
   for (std::size_t i = 0; i < count; ++i) bins.centres_.push_back(at(static_cast<double>(i) + 0.5));
   return bins;

@@ -27,23 +27,30 @@ struct Piece {
   Numbers read(const std::string& path) const {
     Numbers values = file.numbers(path, first, count);
     if (values.size() != count) throw std::length_error(path);
-    if (path == "status") std::ranges::replace_if(values, [](double status) { return status != 0; }, 1);
+    if (path == "status")
+      std::ranges::replace_if(
+          values, [](double status) { return status != 0; }, 1);
     return values;
   }
 };
 
 template <class Visit>
-void for_each_piece(const ResultReader& file, std::uint64_t rows, std::size_t size, const Visit& visit) {
+void for_each_piece(const ResultReader& file, std::uint64_t rows, std::size_t size,
+                    const Visit& visit) {
   for (std::uint64_t first = 0; first < rows; first += size) {
     engine::throw_if_stopped();
-    visit(Piece{file, first, static_cast<std::size_t>(std::min<std::uint64_t>(size, rows - first))});
+    visit(
+        Piece{file, first, static_cast<std::size_t>(std::min<std::uint64_t>(size, rows - first))});
   }
 }
 
 /// Finds the parameter's extent, and its values unless they are many.
 void scan_parameter(const ResultReader& file, std::uint64_t rows, SweptParameter& parameter) {
   Numbers& distinct = parameter.values;
-  const std::size_t enough = parameter.column.grid_count > 0 ? std::min<std::size_t>(parameter.column.grid_count, most_curve_bins + 1) : most_curve_bins + 1;
+  const std::size_t enough =
+      parameter.column.grid_count > 0
+          ? std::min<std::size_t>(parameter.column.grid_count, most_curve_bins + 1)
+          : most_curve_bins + 1;
   for_each_piece(file, rows, values_at_once, [&](const Piece& piece) {
     if (distinct.size() == enough && enough <= most_curve_bins) return;
     double last = no_value;
@@ -66,11 +73,13 @@ Bins bins_of(const SweptParameter& parameter, std::size_t most, double filled) {
   if (listed > 0 && parameter.values.size() <= most && (is_grid || listed <= 2 * filled)) {
     return Bins::around(parameter.values, log);
   }
-  const double count = is_grid ? static_cast<double>(most) : std::clamp(filled, 4.0, static_cast<double>(most));
+  const double count =
+      is_grid ? static_cast<double>(most) : std::clamp(filled, 4.0, static_cast<double>(most));
   return Bins::across(parameter.extent, log, static_cast<std::size_t>(count));
 }
 
-std::vector<SweptParameter> swept_parameters(const ResultReader& file, const SweepLayout& layout, std::uint64_t rows) {
+std::vector<SweptParameter> swept_parameters(const ResultReader& file, const SweepLayout& layout,
+                                             std::uint64_t rows) {
   std::vector<SweptParameter> parameters;
   for (const SweepColumn& column : layout.columns) {
     if (column.role != Role::parameter) continue;
@@ -81,7 +90,8 @@ std::vector<SweptParameter> swept_parameters(const ResultReader& file, const Swe
   }
   // Alone, a parameter makes a curve of single points. With others, a bin needs many for its least.
   const double filled = parameters.size() == 1 ? static_cast<double>(rows) : std::sqrt(rows) / 2;
-  for (SweptParameter& parameter : parameters) parameter.bins = bins_of(parameter, most_curve_bins, filled);
+  for (SweptParameter& parameter : parameters)
+    parameter.bins = bins_of(parameter, most_curve_bins, filled);
   return parameters;
 }
 
@@ -89,16 +99,19 @@ using Ranked = std::pair<double, std::uint64_t>;
 
 void keep_best(std::vector<Ranked>& best, const Numbers& losses, std::uint64_t first) {
   for (std::size_t i = 0; i < losses.size(); ++i) {
-    if (!std::isfinite(losses[i]) || (best.size() == most_best && losses[i] >= best.back().first)) continue;
+    if (!std::isfinite(losses[i]) || (best.size() == most_best && losses[i] >= best.back().first))
+      continue;
     const Ranked point{losses[i], first + i};
     best.insert(std::ranges::upper_bound(best, point), point);
     if (best.size() > most_best) best.pop_back();
   }
 }
 
-void survey_curves(const ResultReader& file, Survey& survey, std::span<Surveyed* const> quantities) {
+void survey_curves(const ResultReader& file, Survey& survey,
+                   std::span<Surveyed* const> quantities) {
   for (Surveyed* quantity : quantities) {
-    for (const SweptParameter& parameter : survey.parameters) quantity->along.emplace_back(parameter.bins.size());
+    for (const SweptParameter& parameter : survey.parameters)
+      quantity->along.emplace_back(parameter.bins.size());
   }
   std::vector<std::vector<std::uint32_t>> bins(survey.parameters.size());
   std::vector<Ranked> best;
@@ -110,7 +123,8 @@ void survey_curves(const ResultReader& file, Survey& survey, std::span<Surveyed*
       const Numbers values = piece.read(quantity->path);
       for (const double value : values) quantity->all.add(value);
       for (std::size_t p = 0; p < bins.size(); ++p) {
-        for (std::size_t i = 0; i < values.size(); ++i) quantity->along[p][bins[p][i]].add(values[i]);
+        for (std::size_t i = 0; i < values.size(); ++i)
+          quantity->along[p][bins[p][i]].add(values[i]);
       }
       if (quantity->path == "loss") keep_best(best, values, piece.first);
     }
@@ -135,7 +149,8 @@ void plan_surfaces(const Survey& survey, Surveyed& quantity) {
   for (const auto& curve : quantity.along) influences.push_back(influence_of(curve, is_loss));
   quantity.ranking.resize(influences.size());
   std::iota(quantity.ranking.begin(), quantity.ranking.end(), 0);
-  std::ranges::stable_sort(quantity.ranking, std::greater(), [&](std::size_t p) { return influences[p]; });
+  std::ranges::stable_sort(quantity.ranking, std::greater(),
+                           [&](std::size_t p) { return influences[p]; });
   if (quantity.all.count == 0) return;
 
   const bool is_alone = survey.quantities.size() == 1 && quantity.path != "status";
@@ -155,7 +170,8 @@ void plan_surfaces(const Survey& survey, Surveyed& quantity) {
   }
 }
 
-void survey_surfaces(const ResultReader& file, const Survey& survey, std::span<Surveyed* const> quantities) {
+void survey_surfaces(const ResultReader& file, const Survey& survey,
+                     std::span<Surveyed* const> quantities) {
   const bool any_failed = survey.failures.all.sum > 0;
   std::vector<std::uint32_t> columns;
   std::vector<std::uint32_t> rows;
@@ -195,8 +211,10 @@ Survey survey_sweep(const ResultReader& file, const SweepLayout& layout) {
   Survey survey{.rows = file.shape("status").at(0), .failures = {"failed", "status"}};
   survey.parameters = swept_parameters(file, layout, survey.rows);
   for (const SweepColumn& column : layout.columns) {
-    const bool is_wanted = column.role == Role::output || (column.role == Role::loss && layout.has_loss());
-    if (is_wanted && survey.quantities.size() < most_surveyed) survey.quantities.push_back({column.name, column.path()});
+    const bool is_wanted =
+        column.role == Role::output || (column.role == Role::loss && layout.has_loss());
+    if (is_wanted && survey.quantities.size() < most_surveyed)
+      survey.quantities.push_back({column.name, column.path()});
   }
   std::vector<Surveyed*> quantities;
   for (Surveyed& quantity : survey.quantities) quantities.push_back(&quantity);
@@ -210,10 +228,12 @@ Survey survey_sweep(const ResultReader& file, const SweepLayout& layout) {
 std::vector<Tally> survey_series(const ResultReader& file, const SweepColumn& column) {
   const std::vector<std::uint64_t> shape = file.shape(column.path());
   std::vector<Tally> tallies(shape.at(1));
-  for_each_piece(file, shape[0], values_at_once / (tallies.size() + 1) + 1, [&](const Piece& piece) {
-    const Numbers values = file.numbers(column.path(), piece.first, piece.count);
-    for (std::size_t i = 0; i < values.size(); ++i) tallies[i % tallies.size()].add(values[i]);
-  });
+  for_each_piece(file, shape[0], values_at_once / (tallies.size() + 1) + 1,
+                 [&](const Piece& piece) {
+                   const Numbers values = file.numbers(column.path(), piece.first, piece.count);
+                   for (std::size_t i = 0; i < values.size(); ++i)
+                     tallies[i % tallies.size()].add(values[i]);
+                 });
   return tallies;
 }
 

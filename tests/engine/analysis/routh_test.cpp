@@ -33,7 +33,8 @@ struct KnownPolynomial {
       const double imaginary = spacing * static_cast<double>(random.below(3));
       const double square = real * real + imaginary * imaginary;
       const std::size_t roots = imaginary == 0 ? 1 : 2;
-      coefficients = times(coefficients, roots == 1 ? Vector{1, -real} : Vector{1, -2 * real, square});
+      coefficients =
+          times(coefficients, roots == 1 ? Vector{1, -real} : Vector{1, -2 * real, square});
       count(by_axis, real, roots);
       count(by_circle, square - 1, roots);
     }

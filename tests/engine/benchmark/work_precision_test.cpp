@@ -3,8 +3,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <cstddef>
 #include <cmath>
+#include <cstddef>
 #include <set>
 #include <vector>
 

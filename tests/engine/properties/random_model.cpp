@@ -61,8 +61,12 @@ RandomModel::RandomModel(std::uint64_t seed) {
 
   for (std::size_t i = 0, count = states + random.below(3); i < count; ++i) {
     const auto factor = static_cast<RandomFlow::Factor>(random.below(RandomFlow::factors));
-    RandomFlow flow{factor, i % states, besides(i % states), random.below(states),
-                    random.below(parameters), between(random, 0.1, 0.4)};
+    RandomFlow flow{factor,
+                    i % states,
+                    besides(i % states),
+                    random.below(states),
+                    random.below(parameters),
+                    between(random, 0.1, 0.4)};
     // A switch that acted on its own state could slide along the level.
     while (factor == RandomFlow::Factor::switched &&
            (flow.other == flow.from || flow.other == flow.to)) {
@@ -103,7 +107,8 @@ Problem RandomModel::problem(const SolverOptions& solver) const {
     at.next.push_back(symbols::next_state(i));
     problem.outputs.push_back({model.states.back().name, Output::Kind::final_value, at.x.back()});
   }
-  for (const RandomFlow& flow : flows) model.flows.push_back({"", flow.from, flow.to, flow.rate(at)});
+  for (const RandomFlow& flow : flows)
+    model.flows.push_back({"", flow.from, flow.to, flow.rate(at)});
   for (const RandomEvent& event : events) {
     model.events.push_back({event.timed ? Event::Trigger::at : Event::Trigger::when,
                             event.timed ? event.time(at.p) : event.holds(at),

@@ -27,8 +27,20 @@ struct Place {
 /// Moves `size` times a factor of its source in unit time.
 struct RandomFlow {
   enum class Factor {
-    constant, mass_action, saturating, seasonal, decaying, power, logarithm, root, implicit,
-    kinked, distance, pulse, staircase, switched,
+    constant,
+    mass_action,
+    saturating,
+    seasonal,
+    decaying,
+    power,
+    logarithm,
+    root,
+    implicit,
+    kinked,
+    distance,
+    pulse,
+    staircase,
+    switched,
   };
   static constexpr std::size_t factors = 14;
 

@@ -66,7 +66,8 @@ TEST(SobolDesign, StaysANetWhenScrambled) {
   for (int columns = 1; columns <= 256; columns *= 2) {
     EXPECT_EQ(cells_filled(points, 0, columns, 1, 256.0 / columns), 256);
   }
-  for (std::size_t axis = 0; axis < 40; ++axis) EXPECT_EQ(cells_filled(points, axis, 256, 0, 1), 256);
+  for (std::size_t axis = 0; axis < 40; ++axis)
+    EXPECT_EQ(cells_filled(points, axis, 256, 0, 1), 256);
 }
 
 TEST(LatinHypercube, FillsEachStratumOnceInUnrelatedOrders) {

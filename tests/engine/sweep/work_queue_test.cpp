@@ -23,7 +23,8 @@ TEST(OrderedQueue, GivesTheSinkBatchesInDesignOrder) {
 }
 
 TEST(OrderedQueue, HandsOutNothingWhileTooMuchWaitsForASlowBatch) {
-  OrderedQueue queue({0, 100}, [](const Batch&) {}, 0);
+  OrderedQueue queue(
+      {0, 100}, [](const Batch&) {}, 0);
   const Span slow = queue.take(1);
   queue.deliver({.span = queue.take(1)});
   EXPECT_FALSE(queue.try_take(1));
@@ -33,7 +34,8 @@ TEST(OrderedQueue, HandsOutNothingWhileTooMuchWaitsForASlowBatch) {
 }
 
 TEST(OrderedQueue, ReleasesWaitersWhenCancelled) {
-  OrderedQueue queue({0, 100}, [](const Batch&) {}, 0);
+  OrderedQueue queue(
+      {0, 100}, [](const Batch&) {}, 0);
   queue.take(1);
   queue.deliver({.span = queue.take(1)});
   auto waiter = std::async(std::launch::async, [&] { return queue.take(1); });

@@ -13,7 +13,8 @@ namespace {
 Spread simulated_spread(Loss loss, double prediction, double noise, double weight = 1) {
   engine::RandomStream random(3);
   std::vector<double> values(40'000);
-  for (double& value : values) value = simulate_observation(loss, prediction, noise, weight, random);
+  for (double& value : values)
+    value = simulate_observation(loss, prediction, noise, weight, random);
   return spread_of(values, 0.95);
 }
 
@@ -23,7 +24,8 @@ void expect_moments(const Spread& spread, double mean, double variance) {
 }
 
 TEST(Noise, CountsHaveTheVarianceOfTheirLoss) {
-  for (const double mean : {0.4, 30.0, 1e12}) expect_moments(simulated_spread(Loss::poisson, mean, 1), mean, mean);
+  for (const double mean : {0.4, 30.0, 1e12})
+    expect_moments(simulated_spread(Loss::poisson, mean, 1), mean, mean);
   expect_moments(simulated_spread(Loss::negative_binomial, 30, 0.7), 30, 30 + 900 / 0.7);
   expect_moments(simulated_spread(Loss::negative_binomial, 30, 1e25), 30, 30);
 }

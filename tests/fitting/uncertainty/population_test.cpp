@@ -14,7 +14,8 @@ namespace {
 using PlaneFunction = std::function<double(double, double)>;
 
 /// Its seeds lie around (0, 0), or in turn around (±apart, 0).
-Population population_on(const PlaneFunction& log_density, const SamplerOptions& options, double apart = 0) {
+Population population_on(const PlaneFunction& log_density, const SamplerOptions& options,
+                         double apart = 0) {
   engine::Matrix seeds(options.chains, 2);
   engine::RandomStream random(11);
   for (std::size_t seed = 0; seed < seeds.rows(); ++seed) {
@@ -23,7 +24,8 @@ Population population_on(const PlaneFunction& log_density, const SamplerOptions&
   }
   const auto in_batches = [log_density](const engine::Matrix& points) {
     std::vector<double> densities(points.rows());
-    for (std::size_t i = 0; i < points.rows(); ++i) densities[i] = log_density(points(i, 0), points(i, 1));
+    for (std::size_t i = 0; i < points.rows(); ++i)
+      densities[i] = log_density(points(i, 0), points(i, 1));
     return densities;
   };
   return {in_batches, seeds, options};
@@ -51,8 +53,8 @@ double round_hill(double x, double y) { return -(x * x + y * y) / 2; }
 constexpr SamplerOptions short_run{.chains = 32, .warmup = 300, .draws = 600};
 
 TEST(Population, LearnsALongNarrowRidgeFromATinyStart) {
-  const Population population = run_to_the_end(
-      population_on([](double x, double y) { return round_hill((x + y) / 100, (x - y) * 10); }, short_run));
+  const Population population = run_to_the_end(population_on(
+      [](double x, double y) { return round_hill((x + y) / 100, (x - y) * 10); }, short_run));
   EXPECT_NEAR(spread_over_draws(population, std::plus()).sd, 100, 3);
   EXPECT_NEAR(spread_over_draws(population, std::minus()).sd, 0.1, 0.003);
 }
@@ -62,7 +64,8 @@ TEST(Population, WeighsSeparateModesByTheirMass) {
     return x < 0 ? round_hill(x + 15, y) : std::log(4) + round_hill(x - 15, y);
   };
   const Population population = run_to_the_end(population_on(two_hills, short_run, 15));
-  EXPECT_NEAR(spread_over_draws(population, [](double x, double) { return x < 0; }).mean, 0.2, 0.02);
+  EXPECT_NEAR(spread_over_draws(population, [](double x, double) { return x < 0; }).mean, 0.2,
+              0.02);
 }
 
 TEST(Population, RescuesChainsFromAHopelessMode) {

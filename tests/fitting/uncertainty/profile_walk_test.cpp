@@ -63,7 +63,8 @@ TEST(ProfileWalk, SaysWhereTheModelBeginsToFail) {
 }
 
 TEST(ProfileWalk, AnOutputThatCanGoNoFurtherIsOnABound) {
-  const ProfileWalk walk = walk_along(parabola, 0.3, HUGE_VAL, [](double x) { return std::min(x, 1.4); });
+  const ProfileWalk walk =
+      walk_along(parabola, 0.3, HUGE_VAL, [](double x) { return std::min(x, 1.4); });
   EXPECT_EQ(walk.kind(), LimitKind::bound);
   EXPECT_EQ(walk.limit(), 1.4);
 }

@@ -48,8 +48,8 @@ class DataTest : public testing::Test {
     write("cases.csv", use.table);
     const auto has = [&](const char* key) { return use.data.find(key) != std::string::npos; };
     return parse_job(std::string("[data]\n") + (has("file =") ? "" : "file = 'cases.csv'\n") +
-                         (has("time =") || has("layout =") ? "" : "time = 'date'\n") +
-                         use.data + "\n[[observe]]\n" + use.observe,
+                         (has("time =") || has("layout =") ? "" : "time = 'date'\n") + use.data +
+                         "\n[[observe]]\n" + use.observe,
                      folder_ / "job.toml");
   }
 

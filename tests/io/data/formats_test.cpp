@@ -56,8 +56,9 @@ TEST_F(TableFormats, TheEncodingIsFoundAndNamed) {
     EXPECT_THAT(job.observations[0].values, ElementsAre(7));
     EXPECT_EQ(job.data->tables[0].encoding, encoding);
   }
-  EXPECT_THAT(values({"date,\242bitos\n1,7\n", "encoding = 'CP850'", "column = 'óbitos'\nvalue = 't'"}),
-              ElementsAre(7));
+  EXPECT_THAT(
+      values({"date,\242bitos\n1,7\n", "encoding = 'CP850'", "column = 'óbitos'\nvalue = 't'"}),
+      ElementsAre(7));
 }
 
 TEST_F(TableFormats, AJobFileMayComeFromWindows) {

@@ -39,8 +39,8 @@ TEST_F(TableNumbers, AMarkThatStaysOpenNeedsTheJobsWord) {
 }
 
 TEST_F(TableNumbers, MissingValuesAreSkippedAndCountedAndNeverZero) {
-  const Job job = load({"date,cases\n1,\n2,NA\n3,nan\n4,X\n5,0\n6,s/d\n7,-999.0\n8,2\n",
-                        "missing = ['S/D', -999]"});
+  const Job job = load(
+      {"date,cases\n1,\n2,NA\n3,nan\n4,X\n5,0\n6,s/d\n7,-999.0\n8,2\n", "missing = ['S/D', -999]"});
   EXPECT_THAT(job.observations[0].times, ElementsAre(5, 8));
   EXPECT_THAT(job.observations[0].values, ElementsAre(0, 2));
   EXPECT_THAT(job.data->series[0].skipped, ElementsAre(Pair("missing", 6)));

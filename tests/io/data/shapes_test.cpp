@@ -15,8 +15,10 @@ class TableShapes : public DataTest {
 TEST_F(TableShapes, WhereChoosesRowsAndRefusesAMisspelling) {
   EXPECT_THAT(values({towns, "where = { Town = 'NITERÓI' }"}), ElementsAre(10, 20));
   EXPECT_THAT(values({towns, "where = { people = 900 }"}), ElementsAre(1, 2));
-  EXPECT_THAT(values({towns, "where = { town = { not = ['Total', 'Resende'] } }"}), ElementsAre(10, 20));
-  EXPECT_THAT(refusal({towns, "where = { town = 'Rezende' }"}), HasSubstr("did you mean 'Resende'"));
+  EXPECT_THAT(values({towns, "where = { town = { not = ['Total', 'Resende'] } }"}),
+              ElementsAre(10, 20));
+  EXPECT_THAT(refusal({towns, "where = { town = 'Rezende' }"}),
+              HasSubstr("did you mean 'Resende'"));
 }
 
 TEST_F(TableShapes, RepeatedTimesNameTheColumnThatTellsThemApart) {
@@ -27,7 +29,8 @@ TEST_F(TableShapes, RepeatedTimesNameTheColumnThatTellsThemApart) {
 
 TEST_F(TableShapes, ASumLeavesTotalsOutAndIsMissingWithAPart) {
   EXPECT_THAT(values({towns, "sum = true"}), ElementsAre(11, 22));
-  EXPECT_THAT(values({"date,age,cases\n1,a,1\n1,b,NA\n2,a,2\n2,b,3\n", "sum = true"}), ElementsAre(5));
+  EXPECT_THAT(values({"date,age,cases\n1,a,1\n1,b,NA\n2,a,2\n2,b,3\n", "sum = true"}),
+              ElementsAre(5));
   EXPECT_THAT(load({"date,age,cases\n1,00+,5\n1,young,2\n1,old,3\n", "sum = true"}).warnings,
               ElementsAre(HasSubstr("counts every case twice")));
 }
@@ -43,7 +46,8 @@ TEST_F(TableShapes, GroupsShareRowsAndTakeTheirOwnParameters) {
 TEST_F(TableShapes, AWideTableHasItsTimesInTheHeader) {
   const std::string table =
       "Province,Country,Lat,1/31/20,2/1/20,Total\n"
-      "North,\"Korea, South\",35.9,1,2,3\nSouth,\"Korea, South\",35.1,10,20,30\n,Peru,-9.1,5,6,11\n";
+      "North,\"Korea, South\",35.9,1,2,3\nSouth,\"Korea, "
+      "South\",35.1,10,20,30\n,Peru,-9.1,5,6,11\n";
   const TableUse korea{table, "layout = 'wide'\nwhere = { country = 'Korea, South' }\nsum = true",
                        "value = 't'"};
   EXPECT_THAT(values(korea), ElementsAre(11, 22));
@@ -62,8 +66,9 @@ TEST_F(TableShapes, AFallingTotalIsTreatedAsTheJobSays) {
   EXPECT_THAT(values(with("revise")), ElementsAre(3, 0, 7));
   EXPECT_THAT(refusal(with("error")), HasSubstr("falls from 15 to 13"));
   EXPECT_THAT(load({falling, "cumulative = true"}).warnings, ElementsAre(HasSubstr("cases.csv:4")));
-  EXPECT_THAT(refusal({falling, "cumulative = true", "column = 'cases'\nvalue = 't'\nloss = 'poisson'"}),
-              HasSubstr("falls = \"zero\""));
+  EXPECT_THAT(
+      refusal({falling, "cumulative = true", "column = 'cases'\nvalue = 't'\nloss = 'poisson'"}),
+      HasSubstr("falls = \"zero\""));
 }
 
 TEST_F(TableShapes, AnIncrementUsesTheTotalBeforeFromAndNeverSpansAGapUnasked) {
@@ -72,7 +77,8 @@ TEST_F(TableShapes, AnIncrementUsesTheTotalBeforeFromAndNeverSpansAGapUnasked) {
   const Job skipped = load({gap, "cumulative = true", "column = 'cases'\ntotal = 't'"});
   EXPECT_THAT(skipped.observations[0].values, ElementsAre(2));
   EXPECT_THAT(skipped.warnings, ElementsAre(HasSubstr("since-previous")));
-  const Job kept = load({gap, "cumulative = true", "column = 'cases'\ntotal = 't'\nwindow = 'since-previous'"});
+  const Job kept =
+      load({gap, "cumulative = true", "column = 'cases'\ntotal = 't'\nwindow = 'since-previous'"});
   EXPECT_THAT(kept.observations[0].values, ElementsAre(2, 7));
   EXPECT_EQ(kept.observations[0].windows[1].from, 2);
   EXPECT_EQ(kept.observations[0].windows[1].to, 4);
@@ -81,11 +87,13 @@ TEST_F(TableShapes, AnIncrementUsesTheTotalBeforeFromAndNeverSpansAGapUnasked) {
 TEST_F(TableShapes, SeveralFilesMakeOneSeriesOrOneEach) {
   write("later.csv", "Datum;cases\n20.01.2020;8\n");
   const std::string first = "date,cases\n2020-01-10,3\n";
-  EXPECT_THAT(dates({first, "file = ['cases.csv', { file = 'later.csv', time = 'Datum' }]\ntime = 'date'"}),
-              ElementsAre("2020-01-10", "2020-01-20"));
-  const Job job = load({first, "",
-                        "column = 'cases'\nvalue = 't'\n"
-                        "[[observe]]\nfile = 'later.csv'\ntime = 'Datum'\ncolumn = 'cases'\nvalue = 't'"});
+  EXPECT_THAT(
+      dates({first, "file = ['cases.csv', { file = 'later.csv', time = 'Datum' }]\ntime = 'date'"}),
+      ElementsAre("2020-01-10", "2020-01-20"));
+  const Job job =
+      load({first, "",
+            "column = 'cases'\nvalue = 't'\n"
+            "[[observe]]\nfile = 'later.csv'\ntime = 'Datum'\ncolumn = 'cases'\nvalue = 't'"});
   EXPECT_THAT(job.observations.at(1).times, ElementsAre(10));
   EXPECT_EQ(job.observations[1].name, "cases_2");
 }

@@ -55,7 +55,8 @@ TEST_F(TableTimes, WeeksBeginOnTheirOwnDay) {
               ElementsAre("2024-12-29", "2025-12-28"));
   EXPECT_THAT(dates({with_times({"52", "1"}, "week"), "time = 'week'\nyear = [2024, 2025]"}),
               ElementsAre("2024-12-22", "2024-12-29"));
-  EXPECT_THAT(dates({with_times({"202421"}), "time_format = 'iso-week'"}), ElementsAre("2024-05-20"));
+  EXPECT_THAT(dates({with_times({"202421"}), "time_format = 'iso-week'"}),
+              ElementsAre("2024-05-20"));
 }
 
 TEST_F(TableTimes, WhatALabelLeavesOpenNamesItsKey) {
@@ -77,7 +78,8 @@ TEST_F(TableTimes, ARowCoversWhatItsLabelDoesAndAGapWidensNothing) {
   EXPECT_THAT(windows({"2020-W03", "2020-W01"}, ""), ElementsAre(0, 7, 14, 21));
   EXPECT_THAT(windows({"2020-W01", "2020-W03"}, "unit = 'week'"), ElementsAre(0, 1, 2, 3));
   EXPECT_THAT(windows({"Jan 2020", "Feb 2020"}, ""), ElementsAre(0, 31, 31, 60));
-  EXPECT_THAT(windows({"2020-01-02", "2020-01-03"}, "origin = 2020-01-01"), ElementsAre(1, 2, 2, 3));
+  EXPECT_THAT(windows({"2020-01-02", "2020-01-03"}, "origin = 2020-01-01"),
+              ElementsAre(1, 2, 2, 3));
   EXPECT_THAT(
       refusal({with_times({"2020-01-04", "2020-01-11"}), "", "column = 'cases'\ntotal = 't'"}),
       HasSubstr("window = [0, 7]"));
@@ -92,11 +94,13 @@ TEST_F(TableTimes, TheTimeOfDayCountsWhenADayHasSeveral) {
 
 TEST_F(TableTimes, FromAndToTakeWholeLabels) {
   const std::string days = with_times({"2020-01-05", "2020-01-06", "2020-01-12", "2020-01-13"});
-  for (const char* range : {"from = 2020-01-06\nto = 2020-01-12", "from = '2020-W02'\nto = '2020-W02'",
-                            "origin = 2020-01-01\nfrom = 5\nto = 11"}) {
+  for (const char* range :
+       {"from = 2020-01-06\nto = 2020-01-12", "from = '2020-W02'\nto = '2020-W02'",
+        "origin = 2020-01-01\nfrom = 5\nto = 11"}) {
     EXPECT_THAT(dates({days, range}), ElementsAre("2020-01-06", "2020-01-12")) << range;
   }
-  EXPECT_THAT(dates({with_times({"202401", "202402"}), "from = 202402"}), ElementsAre("2024-01-07"));
+  EXPECT_THAT(dates({with_times({"202401", "202402"}), "from = 202402"}),
+              ElementsAre("2024-01-07"));
   EXPECT_THAT(refusal({days, "from = 2021-01-01"}), HasSubstr("outside `from` and `to` (4)"));
   EXPECT_THAT(refusal({days, "from = 2020-01-12\nto = 2020-01-06"}), HasSubstr("swap"));
 }
