@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <utility>
 
@@ -47,6 +48,17 @@ std::size_t group_named(const io::Job& job, const std::string& name) {
   throw engine::InputError(fmt::format(
       "--group: the data has no group {}{}", io::quote_cell(name),
       job.groups.empty() ? "; name a column in [data] by" : io::suggest_one_of(name, job.groups)));
+}
+
+std::optional<double> constant_in(std::string_view text) {
+  if (text.find_first_of("'\n") != std::string_view::npos) return std::nullopt;
+  try {
+    const double value = io::parse_settings(fmt::format("x = '{}'", text), "").at("x").number();
+    if (std::isfinite(value)) return value;
+  } catch (const engine::InputError&) {
+    // The caller knows what the text was for, and says so.
+  }
+  return std::nullopt;
 }
 
 std::size_t requested_threads(const Arguments& arguments) {

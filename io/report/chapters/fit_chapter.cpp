@@ -152,7 +152,7 @@ Section start_section(const Source& source) {
   const Json& fit = source.summary;
   const Numbers ends = ranked_starts(source);
   const std::size_t starts = fit.at("starts");
-  const std::size_t agreed = std::min<std::size_t>(fit.at("agreed"), ends.size());
+  const std::size_t agreed = std::min(fit.at("agreed").get<std::size_t>(), ends.size());
   Section section{"Starts", fmt::format("{} of {} reached the optimum, after {} in all. Each step "
                                         "in the plot is another local optimum.",
                                         format_count(agreed), format_count(starts, "start"),
