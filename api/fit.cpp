@@ -9,7 +9,7 @@ namespace episweep {
 namespace {
 
 Fit public_fit(const fitting::FitSummary& summary) {
-  Fit fit{.status = std::string(fitting::name_of(summary.outcome)), .loss = summary.loss};
+  Fit fit{.outcome = std::string(fitting::name_of(summary.outcome)), .loss = summary.loss};
   const auto holds = [](const auto& list, std::size_t i) {
     return std::find(list.begin(), list.end(), i) != list.end();
   };

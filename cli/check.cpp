@@ -12,6 +12,7 @@
 #include "io/job/fit_section.hpp"
 #include "io/job/groups.hpp"
 #include "io/job/model/sections.hpp"
+#include "io/job/sweep_section.hpp"
 
 namespace episweep::cli {
 namespace {
@@ -19,6 +20,7 @@ namespace {
 /// The tables that only some commands read.
 void check_command_tables(const io::Job& job) {
   io::read_analysis(job);
+  if (job.settings.find("sweep") && job.groups.size() <= 1) io::read_sweep(job);
   const bool has_priors =
       std::ranges::any_of(job.priors, [](const auto& prior) { return prior.has_value(); });
   if (job.settings.find("fit") || (has_priors && !job.observations.empty())) {

@@ -21,6 +21,10 @@ function(episweep_settings target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+  # GCC raises the first for any file that a unity build includes, and the second (its bug 105329)
+  # for sums of strings.
+  target_compile_options(${target} PRIVATE
+    "$<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage;-Wno-restrict>")
   # Fusing would make a design's points depend on the compiler and its flags.
   target_compile_options(${target} PRIVATE -ffp-contract=off)
   target_link_options(${target} PRIVATE ${episweep_link_options})

@@ -50,26 +50,28 @@ void run_starts(const Objective& objective, const FitOptions& options, const Sea
   }
 }
 
-/// Goes on from where the winner ended, and also tries other ways from where it began.
+/// Goes on from where the winner ended, and unless it converged tries other ways from its start.
 void polish_winner(const Objective& objective, const FitOptions& options, Notebook* notebook,
                    Search& search) {
   Optimum& winner = search.ends[search.winner];
   const bool settled =
       winner.outcome == Outcome::converged && is_smooth_fit(objective.definition());
-  if (settled || winner.score.failed()) return;
+  if (winner.score.failed()) return;
 
   std::vector<LocalFit> fits;
   for (const std::vector<double>& start : {winner.values, search.starts[search.winner]}) {
     fits.push_back({.start = start,
                     .dataset = search.dataset,
                     .page = {search.dataset, Notebook::Stage::polish, fits.size()}});
+    if (settled) break;
   }
   const std::vector<Optimum> ends =
       fit_locally(objective, fits, options_for_starts(objective, options, 1, notebook));
-  const std::size_t evaluations = winner.evaluations + ends[0].evaluations + ends[1].evaluations;
+  std::size_t evaluations = winner.evaluations;
+  for (const Optimum& end : ends) evaluations += end.evaluations;
   // The first is at least as good as the winner, but for the solver's error.
   if (ends[0].score.violation <= winner.score.violation) winner = ends[0];
-  if (ends[1].score < winner.score) winner = ends[1];
+  if (ends.back().score < winner.score) winner = ends.back();
   winner.evaluations = evaluations;
 }
 

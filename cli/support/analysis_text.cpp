@@ -16,7 +16,6 @@ namespace {
 constexpr std::size_t most_items_shown = 10;
 
 std::string figure(const Json& value) { return format_number(number_or_nan(value)); }
-bool is_known(const Json& value) { return std::isfinite(number_or_nan(value)); }
 
 std::string short_list(std::vector<std::string> items, const char* separator = ", ") {
   if (items.size() > most_items_shown) {

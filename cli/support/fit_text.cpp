@@ -18,10 +18,6 @@ constexpr std::size_t most_fitted_rows = 40;
 constexpr std::size_t most_fitted_groups = 40;
 constexpr std::size_t most_correlated = 10;
 
-bool is_known(const Json& number) {
-  return number.is_number() && std::isfinite(number.get<double>());
-}
-
 Cell known_or_dash(const Json& number, int digits = 6) {
   Cell cell = is_known(number) ? Cell(number.get<double>(), digits) : Cell("-");
   cell.is_number = true;

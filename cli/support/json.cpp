@@ -2,7 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 namespace episweep::cli {
+
+double number_or_nan(const Json& value) { return value.is_number() ? value.get<double>() : NAN; }
+
+bool is_known(const Json& value) { return std::isfinite(number_or_nan(value)); }
 
 void print_json(const Json& result) {
   // A file name need not be UTF-8, which is no reason to lose the result.

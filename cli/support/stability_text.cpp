@@ -92,8 +92,6 @@ std::string regressivity_text(const Json& regressivity) {
 
 }  // namespace
 
-double number_or_nan(const Json& value) { return value.is_number() ? value.get<double>() : NAN; }
-
 std::string in_words(const Json& name) {
   std::string text = name;
   std::ranges::replace(text, '_', text == "non_hyperbolic" ? '-' : ' ');

@@ -8,7 +8,6 @@ namespace episweep::cli {
 
 // These put the objects of io/analysis into words. A null number stands for NaN.
 
-double number_or_nan(const Json& value);
 /// A key or a verdict, with spaces for its underscores.
 std::string in_words(const Json& name);
 std::string indented(const std::string& text);

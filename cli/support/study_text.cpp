@@ -21,19 +21,15 @@ using Headings = std::vector<std::string>;
 /// An estimate's last digits are noise.
 constexpr int study_digits = 5;
 
-bool has_figure(const Json& value) {
-  return value.is_number() && std::isfinite(value.get<double>());
-}
-
-Cell figure(const Json& value, int digits = study_digits) {
-  Cell cell = has_figure(value) ? Cell(value.get<double>(), digits) : Cell("-");
+Cell estimate_cell(const Json& value, int digits = study_digits) {
+  Cell cell = is_known(value) ? Cell(value.get<double>(), digits) : Cell("-");
   cell.is_number = true;
   return cell;
 }
 
-Cell fixed_figure(const Json& value, int decimals) {
-  Cell cell = figure(value);
-  if (!has_figure(value)) return cell;
+Cell fixed_cell(const Json& value, int decimals) {
+  Cell cell = estimate_cell(value);
+  if (!is_known(value)) return cell;
   const double scale = std::pow(10, decimals);
   cell.text =
       fmt::format("{:.{}f}", std::round(value.get<double>() * scale) / scale + 0.0, decimals);
@@ -78,10 +74,10 @@ void add_intervals(TextTable& table, const Row& start, const Json& profiles) {
     Row row = start;
     row.emplace_back(name);
     if (interval.is_null()) {
-      row.insert(row.end(), {figure({}), figure({}), figure({}), "no profile"});
+      row.insert(row.end(), {estimate_cell({}), estimate_cell({}), estimate_cell({}), "no profile"});
     } else {
-      row.insert(row.end(), {figure(interval["estimate"]), figure(interval["lower"]),
-                             figure(interval["upper"]), remarks_on_interval(interval)});
+      row.insert(row.end(), {estimate_cell(interval["estimate"]), estimate_cell(interval["lower"]),
+                             estimate_cell(interval["upper"]), remarks_on_interval(interval)});
     }
     table.add(std::move(row));
   });
@@ -92,7 +88,7 @@ std::string describe_profiles(const Json& summary) {
   if (!summary.contains("groups")) {
     TextTable table({"name", "estimate", "lower", "upper"});
     add_intervals(table, {}, summary);
-    return fmt::format("{}, at a loss of {}\n\n{}", title, figure(summary["loss"], 8).text,
+    return fmt::format("{}, at a loss of {}\n\n{}", title, estimate_cell(summary["loss"], 8).text,
                        table.text());
   }
   TextTable table({"group", "name", "estimate", "lower", "upper"});
@@ -109,8 +105,8 @@ std::string describe_profiles(const Json& summary) {
 std::string describe_bootstrap(const Json& summary) {
   TextTable table({"name", "estimate", "mean", "sd", "lower", "upper"});
   for_each_quantity(summary, [&](const std::string& name, const Json& spread) {
-    table.add({name, figure(spread["estimate"]), figure(spread["mean"]), figure(spread["sd"], 3),
-               figure(spread["lower"]), figure(spread["upper"])});
+    table.add({name, estimate_cell(spread["estimate"]), estimate_cell(spread["mean"]), estimate_cell(spread["sd"], 3),
+               estimate_cell(spread["lower"]), estimate_cell(spread["upper"])});
   });
   return fmt::format("{} percentile intervals from {}\n\n{}", level_of(summary),
                      count_of(summary, "replicates", "refit"), table.text());
@@ -120,9 +116,9 @@ std::string describe_posterior(const Json& summary) {
   TextTable table(
       {"name", "mean", "sd", "median", "lower", "upper", "r_hat", "ess_bulk", "ess_tail"});
   for_each_quantity(summary, [&](const std::string& name, const Json& spread) {
-    table.add({name, figure(spread["mean"]), figure(spread["sd"], 3), figure(spread["median"]),
-               figure(spread["lower"]), figure(spread["upper"]), fixed_figure(spread["r_hat"], 3),
-               fixed_figure(spread["ess_bulk"], 0), fixed_figure(spread["ess_tail"], 0)});
+    table.add({name, estimate_cell(spread["mean"]), estimate_cell(spread["sd"], 3), estimate_cell(spread["median"]),
+               estimate_cell(spread["lower"]), estimate_cell(spread["upper"]), fixed_cell(spread["r_hat"], 3),
+               fixed_cell(spread["ess_bulk"], 0), fixed_cell(spread["ess_tail"], 0)});
   });
   return fmt::format("{} credible intervals from {} of {}, {}\n\n{}", level_of(summary),
                      count_of(summary, "chains", "chain"), count_of(summary, "draws", "draw"),
@@ -143,7 +139,7 @@ std::string table_of_times(const Json& timed, const std::vector<TimedColumn>& co
   for (const TimedColumn& column : columns) headings.push_back(column.heading);
   TextTable table(headings);
   for (std::size_t i = 0; i < timed.at("time").size(); ++i) {
-    Row row{figure(timed["time"][i], 9)};
+    Row row{estimate_cell(timed["time"][i], 9)};
     if (has_dates) row.emplace_back(timed["date"][i].get<std::string>());
     for (const TimedColumn& column : columns) row.push_back(cell(column.values->at(i)));
     table.add(std::move(row));
@@ -160,7 +156,7 @@ void add_band_columns(const std::string& name, const Json& band,
 
 /// The observations, or the states when there are none; then the outputs.
 std::string describe_bands(const Json& summary) {
-  const auto short_figure = [](const Json& value) { return figure(value, 4); };
+  const auto short_figure = [](const Json& value) { return estimate_cell(value, 4); };
   std::vector<std::string> parts{fmt::format("Medians and {} bands from {}\n", level_of(summary),
                                              count_of(summary, "draws", "draw"))};
   for (const auto& series : summary["observations"].items()) {
@@ -182,7 +178,7 @@ std::string describe_bands(const Json& summary) {
       add_band_columns(output.key(), band, columns);
     } else {
       scalars.add(
-          {output.key(), figure(band["median"]), figure(band["lower"]), figure(band["upper"])});
+          {output.key(), estimate_cell(band["median"]), estimate_cell(band["lower"]), estimate_cell(band["upper"])});
       has_scalars = true;
     }
   }
@@ -192,7 +188,7 @@ std::string describe_bands(const Json& summary) {
 }
 
 std::string describe_indices(const std::string& output, const Json& indices) {
-  const auto share = [](const Json& value) { return fixed_figure(value, 3); };
+  const auto share = [](const Json& value) { return fixed_cell(value, 3); };
   if (indices.contains("time")) {
     std::vector<TimedColumn> columns;
     for (const auto& total : indices["total"].items())
@@ -209,8 +205,8 @@ std::string describe_indices(const std::string& output, const Json& indices) {
     }
     table.add(std::move(row));
   }
-  return fmt::format("{}: mean {}, variance {}\n{}", output, figure(indices["mean"]).text,
-                     figure(indices["variance"]).text, table.text());
+  return fmt::format("{}: mean {}, variance {}\n{}", output, estimate_cell(indices["mean"]).text,
+                     estimate_cell(indices["variance"]).text, table.text());
 }
 
 std::string describe_sensitivity(const Json& summary) {

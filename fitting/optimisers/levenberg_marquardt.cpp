@@ -19,6 +19,7 @@ constexpr double noisy_gain = 1e-8;
 // Steps relative to the parameters, for a fit so good that the objective is all rounding.
 constexpr double negligible_step = 1e-12;
 constexpr double noisy_step = 1e-7;
+constexpr double widest_last_step = 1e-4;
 
 /// Just enough to make a singular curvature definite.
 constexpr double least_damping = 1e-13;
@@ -46,6 +47,7 @@ class DampedSearch {
         step_(size_) {}
 
   Outcome run() {
+    if (probe_.spent()) return Outcome::out_of_evaluations;
     if (!expand(here_)) return Outcome::stalled;
     update_metric();
     double growth = 2;
@@ -71,6 +73,13 @@ class DampedSearch {
       }
     }
     return Outcome::out_of_evaluations;
+  }
+
+  void finish() {
+    if (probe_.spent() || !expand(here_) || !propose(0) || !step_below(widest_last_step)) return;
+    if (expand(next_) && next_.value <= here_.value + negligible_gain * scale()) {
+      probe_.prefer_last();
+    }
   }
 
  private:
@@ -233,6 +242,10 @@ class DampedSearch {
 
 Outcome levenberg_marquardt(Probe& probe, std::span<const double> start, Damping damping) {
   return DampedSearch(probe, start, damping).run();
+}
+
+void take_last_step(Probe& probe) {
+  DampedSearch(probe, probe.best_coordinates(), Damping::by_effect).finish();
 }
 
 }  // namespace episweep::fitting

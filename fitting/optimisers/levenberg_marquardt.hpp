@@ -16,4 +16,8 @@ enum class Damping {
 /// where a parameter has no effect, since the slope then cannot tell whether to move it.
 Outcome levenberg_marquardt(Probe& probe, std::span<const double> start, Damping damping);
 
+/// One undamped step from a converged point. The slope still shows the way where the objective is
+/// too flat to, which gives the parameters their last digits.
+void take_last_step(Probe& probe);
+
 }  // namespace episweep::fitting

@@ -46,7 +46,11 @@ Outcome run_damped(Probe& probe, const std::vector<double>& start, bool polish) 
   const std::size_t evaluations = damped_evaluations_each * (probe.size() + 1);
   probe.allow(evaluations);
   const Outcome first = levenberg_marquardt(probe, start, Damping::by_effect);
-  if (first == Outcome::converged || !polish || !is_smooth_fit(probe.problem())) return first;
+  if (!polish || !is_smooth_fit(probe.problem())) return first;
+  if (first == Outcome::converged) {
+    take_last_step(probe);
+    return first;
+  }
 
   probe.allow(10 * evaluations);
   levenberg_marquardt(probe, start, Damping::by_size);

@@ -129,8 +129,8 @@ Sweep sweep_points(const Job& job, const Columns& points, const Options& options
 struct Fit {
   /// The value of `[data] by`; empty without it.
   std::string group;
-  /// "ok", or how the search ended otherwise, such as "stalled" or "failed".
-  std::string status;
+  /// "converged", or how the search ended otherwise, such as "stalled" or "failed".
+  std::string outcome;
   double loss = std::numeric_limits<double>::quiet_NaN();
   Values parameters;
   /// NaN where there is none, as on a bound.

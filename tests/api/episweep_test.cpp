@@ -84,7 +84,7 @@ TEST(Api, NamesAFailedPoint) {
 
 TEST(Api, FitsTheRateThatMadeTheData) {
   const Fit result = fit(decay().build());
-  EXPECT_EQ(result.status, "ok");
+  EXPECT_EQ(result.outcome, "converged");
   EXPECT_NEAR(result.parameters.at("gamma"), std::log(2), 1e-6);
   EXPECT_TRUE(result.at_bound.empty());
 }

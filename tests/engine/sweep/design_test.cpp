@@ -77,6 +77,7 @@ TEST(LatinHypercube, FillsEachStratumOnceInUnrelatedOrders) {
     const auto strata = static_cast<double>(size);
     EXPECT_EQ(cells_filled(points, 0, strata, 1, 1), size);
     EXPECT_EQ(cells_filled(points, 1, strata, 0, 1), size);
+    if (size < 3) continue;  // too few to have a correlation
     const auto x = points.row(0);
     const double product = std::inner_product(x.begin(), x.end(), points.row(1).begin(), 0.0);
     EXPECT_NEAR(12 * (product / strata - 0.25), 0, 4 / std::sqrt(strata));  // the correlation

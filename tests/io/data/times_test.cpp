@@ -99,7 +99,7 @@ TEST_F(TableTimes, FromAndToTakeWholeLabels) {
         "origin = 2020-01-01\nfrom = 5\nto = 11"}) {
     EXPECT_THAT(dates({days, range}), ElementsAre("2020-01-06", "2020-01-12")) << range;
   }
-  EXPECT_THAT(dates({with_times({"202401", "202402"}), "from = 202402"}),
+  EXPECT_THAT(dates({with_times({"202401", "202402"}), "from = 202402\ntime_format = 'epi-week'"}),
               ElementsAre("2024-01-07"));
   EXPECT_THAT(refusal({days, "from = 2021-01-01"}), HasSubstr("outside `from` and `to` (4)"));
   EXPECT_THAT(refusal({days, "from = 2020-01-12\nto = 2020-01-06"}), HasSubstr("swap"));
