@@ -9,7 +9,7 @@ install(FILES LICENSE TYPE DOC RENAME copyright)
 
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/episweep)
 install(EXPORT episweep NAMESPACE episweep:: FILE episweepConfig.cmake DESTINATION ${config_folder})
-write_basic_package_version_file(episweepConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(episweepConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/episweepConfigVersion.cmake DESTINATION ${config_folder})
 
 # Installs what the program prints for the remaining arguments, so it cannot drift from the program.
