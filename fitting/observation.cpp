@@ -9,10 +9,12 @@ namespace episweep::fitting {
 namespace {
 
 using engine::Expr;
+using std::log;
 
 /// log(1 + x), with the digits that the sum rounds away put back.
-Expr log_one_plus(const Expr& x) {
-  const Expr sum = 1 + x;
+template <typename Number>
+Number log_one_plus(const Number& x) {
+  const Number sum = 1 + x;
   return log(sum) + (x - (sum - 1)) / sum;
 }
 
@@ -20,9 +22,10 @@ Expr log_one_plus(const Expr& x) {
 constexpr double stirling_shift = 6;
 
 /// log Γ(x) − (x − 1/2) log x + x − log(2π) / 2.
-Expr stirling_remainder(const Expr& x) {
-  const Expr inverse = 1 / x;
-  Expr sum = -691.0 / 360360;
+template <typename Number>
+Number stirling_remainder(const Number& x) {
+  const Number inverse = 1 / x;
+  Number sum = -691.0 / 360360;
   for (const double term : {1.0 / 1188, -1.0 / 1680, 1.0 / 1260, -1.0 / 360, 1.0 / 12}) {
     sum = term + sum * (inverse * inverse);
   }
@@ -30,22 +33,32 @@ Expr stirling_remainder(const Expr& x) {
 }
 
 /// Γ(x + stirling_shift) / Γ(x), that is x (x + 1) ... (x + 5).
-Expr shift_factor(const Expr& x) {
-  const Expr ends = x * (x + 5);
+template <typename Number>
+Number shift_factor(const Number& x) {
+  const Number ends = x * (x + 5);
   return ends * (ends + 4) * (ends + 6);
 }
 
-/// Without log y!. The terms of order `size` cancel on paper and not in rounding, so the loss
-/// tends smoothly to Poisson's as `size` grows.
+/// The part of the negative binomial's log-likelihood that the mean has no share in.
+template <typename Number>
+Number gamma_terms(const Number& count, const Number& size) {
+  const Number shifted = size + stirling_shift;
+  return (shifted - 0.5 + count) * log_one_plus(count * (1 / shifted)) - count +
+         stirling_remainder(shifted + count) - stirling_remainder(shifted) -
+         log(shift_factor(size + count) * (1 / shift_factor(size)));
+}
+
+Expr usable_size(const Expr& size) {
+  return select(size > 0, min(size, 1e30), Expr(std::numeric_limits<double>::quiet_NaN()));
+}
+
+/// Without the `data_term`. The terms of order `size` cancel on paper and not in rounding, so the
+/// loss tends smoothly to Poisson's as `size` grows.
 Expr negative_binomial_loss(const Expr& mean, const Expr& count, const Expr& size) {
-  const Expr k = select(size > 0, min(size, 1e30), Expr(std::numeric_limits<double>::quiet_NaN()));
-  const Expr shifted = k + stirling_shift;
+  const Expr k = usable_size(size);
   const Expr of_mean =
-      (k + count) * log_one_plus(mean * (1 / k)) - count * log(mean * (shifted / k));
-  const Expr of_gammas = (shifted - 0.5 + count) * log_one_plus(count * (1 / shifted)) - count +
-                         stirling_remainder(shifted + count) - stirling_remainder(shifted) -
-                         log(shift_factor(k + count) * (1 / shift_factor(k)));
-  return of_mean - of_gammas;
+      (k + count) * log_one_plus(mean * (1 / k)) - count * log(mean * ((k + stirling_shift) / k));
+  return k.constant() ? of_mean : of_mean - gamma_terms(count, k);
 }
 
 Expr gaussian_loss(const Expr& residual, const Expr& sd) {
@@ -77,8 +90,10 @@ double datum_of(Loss loss, double value) {
 bool has_data_term(Loss loss) { return is_likelihood(loss) && loss != Loss::normal; }
 
 /// The part of a row's loss that no parameter changes.
-double data_term(Loss loss, double value) {
-  return loss == Loss::lognormal ? std::log(value) : std::lgamma(value + 1);
+double data_term(Loss loss, double value, std::optional<double> fixed_size) {
+  if (loss == Loss::lognormal) return std::log(value);
+  const bool has_gammas = loss == Loss::negative_binomial && fixed_size;
+  return std::lgamma(value + 1) - (has_gammas ? gamma_terms(value, *fixed_size) : 0);
 }
 
 }  // namespace
@@ -109,13 +124,15 @@ engine::Series to_series(const Observation& observation) {
     return engine::symbols::datum(series.data.size() - 1);
   };
 
+  const std::optional<double> fixed_size = usable_size(observation.noise).constant();
   std::vector<double> data;
   std::vector<double> data_terms;
   for (std::size_t i = 0; i < observation.values.size(); ++i) {
     const bool ignored = !observation.weights.empty() && observation.weights[i] == 0;
     const double value = ignored ? std::numeric_limits<double>::quiet_NaN() : observation.values[i];
     data.push_back(datum_of(observation.loss, value));
-    if (has_data_term(observation.loss)) data_terms.push_back(data_term(observation.loss, value));
+    if (has_data_term(observation.loss))
+      data_terms.push_back(data_term(observation.loss, value, fixed_size));
   }
 
   series.loss = model_term(observation.loss, add_field(std::move(data)), observation.noise);

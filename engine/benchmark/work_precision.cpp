@@ -105,13 +105,14 @@ class Referee {
     const Stopwatch first_run;
     const Results results = evaluator.evaluate(workload_.points);
     trial.points_per_second = static_cast<double>(workload_.points.size()) / first_run.seconds();
-    if (first_run.seconds() < workload_.seconds) {
+    add_effort(results.effort, trial);
+    // A first run with stiff points also compiled the implicit method.
+    if (first_run.seconds() < workload_.seconds || trial.stiff_share > 0) {
       const Stopwatch watch;
       const auto solved = solve_until(evaluator, workload_.points, watch, workload_.seconds);
       trial.points_per_second = static_cast<double>(solved) / watch.seconds();
     }
     add_errors(results, trial);
-    add_effort(results.effort, trial);
     return trial;
   }
 

@@ -15,6 +15,7 @@ struct Statement {
     read,              ///< symbol = variable[place]
     write,             ///< variable[place] = value
     load,              ///< symbol = slot[place + index], with one index for all lanes
+    alias,             ///< symbol = slot[place], which keeps its value while the symbol is in use
     store,             ///< slot[place + index] = value, where the mask holds
     if_any,            ///< runs the body, for all lanes, if the mask holds in any
     loop,              ///< repeats the body

@@ -41,7 +41,7 @@ class Emitter {
 
  private:
   struct Computed {
-    LLVMValueRef value;
+    LLVMValueRef value;  // null for an alias of a slot
     bool outermost;
     // In pieces: where it is kept between blocks, and its copy in the block that last used it.
     std::optional<std::size_t> slot = {};
@@ -102,6 +102,7 @@ class Emitter {
   /// The value of a node that is already computed, for use in the current block.
   LLVMValueRef fetch(const Expr& node) {
     Computed& computed = *known_.at(node);
+    if (computed.value == nullptr) return copy_of(computed);
     if (!in_pieces_ || LLVMIsAInstruction(computed.value) == nullptr ||
         LLVMTypeOf(computed.value) != write_.number_type(true)) {
       return computed.value;
@@ -113,8 +114,12 @@ class Emitter {
       elsewhere(home, LLVMGetNextInstruction(computed.value),
                 [&] { write_.store(workspace_, slot, nullptr, computed.value, nullptr); });
     }
+    return copy_of(computed);
+  }
+
+  LLVMValueRef copy_of(Computed& computed) {
     if (computed.copy == nullptr || LLVMGetInstructionParent(computed.copy) != block()) {
-      computed.copy = write_.load(workspace_, *computed.slot, nullptr);
+      computed.copy = write_.load(workspace_, computed.slot.value_or(0), nullptr);
     }
     return computed.copy;
   }
@@ -201,7 +206,7 @@ class Emitter {
 
   void emit(const Statement& s) {
     for (const Expr& operand : {s.index, s.value, s.mask}) compute(operand);
-    if (s.kind != Statement::Kind::bind) cut_if_long();
+    if (s.kind != Statement::Kind::bind && s.kind != Statement::Kind::alias) cut_if_long();
     const bool outermost = preheader_ == nullptr;
     switch (s.kind) {
       case Statement::Kind::bind: return remember(s.symbol, known_.at(s.value));
@@ -209,6 +214,8 @@ class Emitter {
       case Statement::Kind::write: return assign(variables_[s.place], fetch(s.value));
       case Statement::Kind::load:
         return remember(s.symbol, write_.load(workspace_, s.place, fetch(s.index)), outermost);
+      case Statement::Kind::alias:
+        return remember(s.symbol, &computed_.emplace_back(Computed{nullptr, outermost, s.place}));
       case Statement::Kind::store: {
         LLVMValueRef index = fetch(s.index);
         LLVMValueRef mask = s.mask.is(1) ? nullptr : fetch(s.mask);

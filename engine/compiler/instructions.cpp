@@ -16,6 +16,11 @@ bool is_truth(Value value) {
   return LLVMGetTypeKind(type) == LLVMIntegerTypeKind;
 }
 
+bool is_wide_mask(Value value) {
+  return is_truth(value) && Instructions::is_vector(value) &&
+         LLVMGetIntTypeWidth(LLVMGetElementType(LLVMTypeOf(value))) > 1;
+}
+
 }  // namespace
 
 Instructions::Instructions(LLVMModuleRef module, LLVMBuilderRef builder, Lanes lanes)
@@ -49,24 +54,44 @@ Value Instructions::integer(std::uint64_t value, unsigned bits, bool vector) {
 Value Instructions::number(Value value, bool vector) {
   if (is_truth(value)) {
     const bool wide = is_vector(value);
-    value =
-        LLVMBuildSelect(builder_, value, spread(constant(1), wide), spread(constant(0), wide), "");
+    value = LLVMBuildSelect(builder_, truth(value, wide), spread(constant(1), wide),
+                            spread(constant(0), wide), "");
   }
   return spread(value, vector);
 }
 
 Value Instructions::truth(Value value, bool vector) {
+  Value zero = LLVMConstNull(LLVMTypeOf(value));
   if (!is_truth(value)) {
-    value = LLVMBuildFCmp(builder_, LLVMRealUNE, value, LLVMConstNull(LLVMTypeOf(value)), "");
+    value = LLVMBuildFCmp(builder_, LLVMRealUNE, value, zero, "");
+  } else if (is_wide_mask(value)) {
+    value = LLVMBuildICmp(builder_, LLVMIntSLT, value, zero, "");
   }
   return spread(value, vector);
 }
 
-Value Instructions::any(Value mask) {
-  mask = truth(mask, false);
-  if (!is_vector(mask)) return mask;
-  Value none = integer(0, lanes_.count(), false);
-  Value bits = LLVMBuildBitCast(builder_, mask, LLVMTypeOf(none), "");
+// Only AVX-512 has registers for vectors of bits. Elsewhere LLVM would pack and unpack them at
+// every branch, so a mask is kept as the comparison leaves it: 64 equal bits a lane.
+Value Instructions::mask(Value value, bool vector) {
+  if (is_wide_mask(value)) return value;
+  value = truth(value, vector);
+  if (!is_vector(value) || lanes_.width == 8) return value;
+  return LLVMBuildSExt(builder_, value, LLVMTypeOf(integer(0, 64, true)), "");
+}
+
+Value Instructions::part(Value value, std::size_t first) {
+  return LLVMBuildShuffleVector(builder_, value, value, lane_numbers(first, lanes_.width), "");
+}
+
+Value Instructions::any(Value value) {
+  value = mask(value, false);
+  if (!is_vector(value)) return value;
+  Value merged = part(value, 0);
+  for (std::size_t first = lanes_.width; first < lanes_.count(); first += lanes_.width) {
+    merged = LLVMBuildOr(builder_, merged, part(value, first), "");
+  }
+  Value none = integer(0, lanes_.width, false);
+  Value bits = LLVMBuildBitCast(builder_, truth(merged, true), LLVMTypeOf(none), "");
   return LLVMBuildICmp(builder_, LLVMIntNE, bits, none, "");
 }
 
@@ -96,9 +121,9 @@ Value Instructions::operation(const Expr& node, std::span<const Value> operands)
   Value a = operands.front();
   Value b = operands.back();
   switch (node.op()) {
-    case Op::logical_and: return LLVMBuildAnd(builder_, truth(a, vector), truth(b, vector), "");
-    case Op::logical_or: return LLVMBuildOr(builder_, truth(a, vector), truth(b, vector), "");
-    case Op::logical_not: return LLVMBuildNot(builder_, truth(a, vector), "");
+    case Op::logical_and: return LLVMBuildAnd(builder_, mask(a, vector), mask(b, vector), "");
+    case Op::logical_or: return LLVMBuildOr(builder_, mask(a, vector), mask(b, vector), "");
+    case Op::logical_not: return LLVMBuildNot(builder_, mask(a, vector), "");
     case Op::select:
       return LLVMBuildSelect(builder_, truth(a, vector), number(operands[1], vector),
                              number(b, vector), "");
@@ -119,9 +144,9 @@ Value Instructions::arithmetic(const Expr& node, Value a, Value b) {
     case Op::abs: return intrinsic("llvm.fabs", {LLVMTypeOf(a)}, {a});
     case Op::floor: return intrinsic("llvm.floor", {LLVMTypeOf(a)}, {a});
     case Op::sqrt: return intrinsic("llvm.sqrt", {LLVMTypeOf(a)}, {a});
-    case Op::less: return LLVMBuildFCmp(builder_, LLVMRealOLT, a, b, "");
-    case Op::less_equal: return LLVMBuildFCmp(builder_, LLVMRealOLE, a, b, "");
-    case Op::equal: return LLVMBuildFCmp(builder_, LLVMRealOEQ, a, b, "");
+    case Op::less: return mask(LLVMBuildFCmp(builder_, LLVMRealOLT, a, b, ""), false);
+    case Op::less_equal: return mask(LLVMBuildFCmp(builder_, LLVMRealOLE, a, b, ""), false);
+    case Op::equal: return mask(LLVMBuildFCmp(builder_, LLVMRealOEQ, a, b, ""), false);
     case Op::lookup: return entry(*node.table(), a);
     case Op::count_up_to: return count_up_to(*node.table(), a);
     case Op::rough_reciprocal: case Op::rough_log2: case Op::rough_exp2: return rough(node.op(), a);
@@ -211,11 +236,7 @@ Value Instructions::call(VectorFunction function, std::span<const Value> operand
   std::vector<Value> parts;
   for (std::size_t first = 0; first < lanes_.count(); first += lanes_.width) {
     std::vector<Value> arguments;
-    for (Value operand : operands) {
-      operand = number(operand, true);
-      arguments.push_back(LLVMBuildShuffleVector(builder_, operand, operand,
-                                                 lane_numbers(first, lanes_.width), ""));
-    }
+    for (Value operand : operands) arguments.push_back(part(number(operand, true), first));
     parts.push_back(
         LLVMBuildCall2(builder_, signature, callee, arguments.data(), arguments.size(), ""));
   }

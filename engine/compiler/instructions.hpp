@@ -26,7 +26,7 @@ class Instructions {
 
   Value constant(double value) const;
   Value number(Value value, bool vector);
-  Value any(Value mask);
+  Value any(Value value);
   Value operation(const Expr& node, std::span<const Value> operands);
   /// ±(a * b) ± c, rounded once where the CPU can.
   Value fused(Value a, Value b, Value c, bool negate_product, bool negate_addend);
@@ -37,7 +37,12 @@ class Instructions {
 
  private:
   Value spread(Value value, bool vector);
+  /// One bit a lane, as LLVM's `select` takes it.
   Value truth(Value value, bool vector);
+  /// A truth value in the form that it is kept in.
+  Value mask(Value value, bool vector);
+  /// The native vector that begins at this lane.
+  Value part(Value value, std::size_t first);
   Value integer(std::uint64_t value, unsigned bits, bool vector);
   Value to_index(Value number);
   Value intrinsic(std::string_view name, std::vector<LLVMTypeRef> types,

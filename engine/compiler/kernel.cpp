@@ -6,7 +6,6 @@
 #include <llvm-c/TargetMachine.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 
-#include <cstdlib>
 #include <mutex>
 #include <new>
 #include <stdexcept>
@@ -51,11 +50,8 @@ auto target_machine(std::size_t width) {
   if (LLVMGetTargetFromTriple(triple.get(), &target, &message) != 0) llvm_failed(message);
   // The JIT may place constants any distance from the code, which only the large model allows.
   return owned(
-      LLVMCreateTargetMachine(
-          target, triple.get(), cpu_name().c_str(), cpu_features(width).c_str(),
-          getenv("X_OPT") ? LLVMCodeGenOptLevel(atoi(getenv("X_OPT"))) : LLVMCodeGenLevelLess,
-          getenv("X_SMALL") ? LLVMRelocPIC : LLVMRelocStatic,
-          getenv("X_SMALL") ? LLVMCodeModelSmall : LLVMCodeModelLarge),
+      LLVMCreateTargetMachine(target, triple.get(), cpu_name().c_str(), cpu_features(width).c_str(),
+                              LLVMCodeGenLevelLess, LLVMRelocStatic, LLVMCodeModelLarge),
       LLVMDisposeTargetMachine);
 }
 
@@ -64,6 +60,9 @@ void set_attributes(LLVMValueRef function) {
   // Without these, LLVM splits 512-bit vectors in two.
   LLVMAddTargetDependentFunctionAttr(function, "prefer-vector-width", "512");
   LLVMAddTargetDependentFunctionAttr(function, "min-legal-vector-width", "512");
+  // With a frame pointer LLVM aligns its spills, which otherwise straddle cache lines.
+  LLVMAddTargetDependentFunctionAttr(function, "frame-pointer", "all");
+  LLVMAddTargetDependentFunctionAttr(function, "stackrealign", "");
   constexpr std::string_view no_unwind = "nounwind";
   const unsigned kind = LLVMGetEnumAttributeKindForName(no_unwind.data(), no_unwind.size());
   LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
@@ -75,9 +74,6 @@ LLVMMemoryBufferRef object_file(LLVMModuleRef module, LLVMTargetMachineRef machi
   check_llvm(LLVMRunPasses(module, "mem2reg", machine, options.get()));
   char* message = nullptr;
   LLVMMemoryBufferRef object = nullptr;
-  if (getenv("X_ASM"))
-    LLVMTargetMachineEmitToFile(machine, LLVMCloneModule(module), getenv("X_ASM"), LLVMAssemblyFile,
-                                &message);
   if (LLVMTargetMachineEmitToMemoryBuffer(machine, module, LLVMObjectFile, &message, &object) !=
       0) {
     llvm_failed(message);
@@ -118,10 +114,7 @@ Kernel::Kernel(Code code, Lanes lanes) : lanes_(lanes.count()) {
   LLVMSetModuleDataLayout(
       module.get(), owned(LLVMCreateTargetDataLayout(machine.get()), LLVMDisposeTargetData).get());
 
-  const std::size_t operations = prune(code);
-  if (getenv("X_STATS")) fprintf(stderr, "kernel: %zu operations, %zu lanes\n", operations, lanes_);
-  const bool in_pieces =
-      operations > (getenv("X_WHOLE") ? atoi(getenv("X_WHOLE")) : most_operations_whole);
+  const bool in_pieces = prune(code) > most_operations_whole;
   Emitted emitted = emit(module.get(), entry_name, code, lanes, in_pieces);
   set_attributes(emitted.function);
   slots_ = emitted.slots;

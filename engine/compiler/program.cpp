@@ -97,6 +97,15 @@ Expr Program::load(const Array& array, const Expr& index) {
   return value;
 }
 
+Expr Program::settled(const Array& array, std::size_t index) {
+  const auto from = [&](std::size_t place) {
+    return append_definition({.kind = StatementKind::alias, .place = place + index});
+  };
+  Expr value = from(array.first);
+  if (has_tangents_) tangents_[value] = from(array.first_tangent);
+  return value;
+}
+
 void Program::store(const Array& array, const Expr& index, const Expr& value, const Expr& where) {
   const auto into = [&](std::size_t place, const Expr& stored) {
     body_->push_back({StatementKind::store, 0, place, index, stored, where});

@@ -80,6 +80,8 @@ class Program {
   Array array(std::size_t size);
   /// The index must be the same in all lanes: made of constants and loop counters.
   Expr load(const Array& array, const Expr& index);
+  /// The same for an entry that is not stored to while the value is in use. It needs no copy.
+  Expr settled(const Array& array, std::size_t index);
   void store(const Array& array, const Expr& index, const Expr& value, const Expr& where = 1);
 
   void if_any(const Expr& mask, const Body& body);

@@ -33,8 +33,9 @@ Expr riser(const Expr& staircase, const Expr& count) {
 
 }  // namespace
 
-Dynamics::Dynamics(const Model& model)
-    : smooth_([this](const Expr& node, std::span<const Expr> operands) -> std::optional<Expr> {
+Dynamics::Dynamics(const Model& model, std::vector<bool> is_sink)
+    : is_sink_(std::move(is_sink)),
+      smooth_([this](const Expr& node, std::span<const Expr> operands) -> std::optional<Expr> {
         if (operands.empty()) return node;
         return held(apply(node.op(), operands, node.table()));
       }) {

@@ -27,7 +27,7 @@ struct Switch {
 /// switches are added as further states.
 class Dynamics {
  public:
-  explicit Dynamics(const Model& model);
+  Dynamics(const Model& model, std::vector<bool> is_sink);
   Dynamics(const Dynamics&) = delete;
   Dynamics& operator=(const Dynamics&) = delete;
 
@@ -46,6 +46,8 @@ class Dynamics {
   /// The states whose rate is not 0, and those rates.
   const std::vector<std::size_t>& moving() const { return moving_; }
   Exprs moving_rates() const;
+  /// Whether its error bears on the step size.
+  bool is_watched(std::size_t state) const { return state >= is_sink_.size() || !is_sink_[state]; }
   /// Each may depend on those before it.
   const std::vector<Switch>& switches() const { return switches_; }
   /// Times that no step crosses, of the present time and switches. Those not ahead mean nothing.
@@ -69,6 +71,7 @@ class Dynamics {
   void mark_centre(const Expr& expr);
   bool may_guard() const;
 
+  std::vector<bool> is_sink_;
   Exprs rates_;
   std::vector<std::size_t> moving_;
   std::vector<Switch> switches_;

@@ -17,12 +17,6 @@ struct Factors {
   Expr rest = 1;
 };
 
-bool is_of_parameters(const Expr& expr) {
-  using enum SymbolKind;
-  return !(expr.uses(state) || expr.uses(next_state) || expr.uses(time) || expr.uses(graininess) ||
-           expr.uses(local));
-}
-
 bool is_sum(const Expr& expr) { return expr.op() == Op::add || expr.op() == Op::subtract; }
 
 /// The outermost long sums, if they have enough terms between them to be worth a loop.
@@ -67,6 +61,21 @@ std::vector<std::pair<double, Expr>> weighted_terms(const Expr& sum) {
 }
 
 }  // namespace
+
+bool is_of_parameters(const Expr& expr) {
+  using enum SymbolKind;
+  return !(expr.uses(state) || expr.uses(next_state) || expr.uses(time) || expr.uses(graininess) ||
+           expr.uses(local));
+}
+
+ScaledTerm split_factor(ScaledTerm term) {
+  if (term.rest.op() != Op::multiply || is_of_parameters(term.rest)) return term;
+  const std::span<const Expr> sides = term.rest.operands();
+  for (const std::size_t i : {0, 1}) {
+    if (is_of_parameters(sides[i])) return split_factor({term.factor * sides[i], sides[1 - i]});
+  }
+  return term;
+}
 
 Exprs regroup_products(std::span<const Expr> exprs) {
   std::unordered_map<Expr, Factors> known;
@@ -137,7 +146,7 @@ Exprs Formula::long_sums(Program& program, Rewriter& reader) const {
   });
   Exprs values;
   values.reserve(sums.size);
-  for (std::size_t row = 0; row < sums.size; ++row) values.push_back(program.load(sums, row));
+  for (std::size_t row = 0; row < sums.size; ++row) values.push_back(program.settled(sums, row));
   return values;
 }
 

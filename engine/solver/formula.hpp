@@ -8,6 +8,16 @@
 
 namespace episweep::engine {
 
+/// Whether it is the same all through a run.
+bool is_of_parameters(const Expr& expr);
+
+struct ScaledTerm {
+  Expr factor;  ///< of parameters
+  Expr rest;
+};
+/// Moves the leading factors of a regrouped product, while they are of parameters, into `factor`.
+ScaledTerm split_factor(ScaledTerm term);
+
 /// Gathers each product's parameters into one factor, which a kernel computes once a point.
 Exprs regroup_products(std::span<const Expr> exprs);
 

@@ -13,9 +13,12 @@ constexpr double growth_of_blow_up = 1e4;
 
 Health::Health(Program& program, const Problem& problem, const Exprs& initial)
     : options_(problem.solver),
+      sinks_(find_sinks(problem)),
       is_compartment_(find_compartments(problem.model)),
       initial_magnitude_(program.frozen(max(1, magnitude(initial)))),
-      status_(program.control(0)) {}
+      status_(program.control(0)) {
+  fail(needs_implicit_method, sinks_.may_drain);
+}
 
 void Health::fail(Status status, const Expr& where) const {
   status_.set(static_cast<double>(status), where && is_ok());
@@ -24,6 +27,7 @@ void Health::fail(Status status, const Expr& where) const {
 Expr Health::magnitude(const Exprs& states, bool of_compartments) const {
   Expr sum = 0;
   for (std::size_t i = 0; i < states.size(); ++i) {
+    if (i < is_sink().size() && is_sink()[i]) continue;
     const bool is_compartment = i < is_compartment_.size() && is_compartment_[i];
     if (is_compartment == of_compartments) sum += abs(states[i]);
   }
@@ -37,7 +41,7 @@ Expr Health::magnitude(const Exprs& states) const {
 Expr Health::has_negative_compartment(const Exprs& states) const {
   Expr least = infinity;
   for (std::size_t i = 0; i < is_compartment_.size(); ++i) {
-    if (is_compartment_[i]) least = min(least, states[i]);
+    if (is_compartment_[i] && !is_sink()[i]) least = min(least, states[i]);
   }
   if (least.is(infinity)) return 0;
   return least < -100 * options_.atol - (10 * options_.rtol + 1e-14) * magnitude(states, true);

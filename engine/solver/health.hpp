@@ -4,6 +4,7 @@
 
 #include "engine/compiler/program.hpp"
 #include "engine/solver/problem.hpp"
+#include "engine/solver/sinks.hpp"
 #include "engine/solver/status.hpp"
 
 namespace episweep::engine {
@@ -16,6 +17,8 @@ class Health {
  public:
   Health(Program& program, const Problem& problem, const Exprs& initial);
 
+  /// By state: whether it is one of the `Sinks`.
+  const std::vector<bool>& is_sink() const { return sinks_.is_sink; }
   Expr status() const { return status_.get(); }
   Expr is_ok() const { return equal(status(), 0); }
   /// A lane keeps its first failure.
@@ -34,6 +37,7 @@ class Health {
   Expr has_negative_compartment(const Exprs& states) const;
 
   const SolverOptions& options_;
+  Sinks sinks_;
   std::vector<bool> is_compartment_;
   Expr initial_magnitude_;
   Variable status_;

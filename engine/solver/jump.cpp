@@ -64,11 +64,17 @@ class ImplicitPart {
       const Exprs update = system->solve(residual);
       const Expr converged = is_negligible(update, guess, select(iteration > 5, 1e-15 * size, 0));
       const Expr improved = converged || misfit <= last_misfit.get() + 1e-14 * size;
-      const Expr share = select(converged, 1, safe_share(update, guess, iteration));
+      const Variables taken = program_.variables(update);
+      program_.if_any(live && !converged && (!improved || nears_zero(update, guess)), [&] {
+        const Expr share = select(converged, 1, safe_share(update, guess, iteration));
+        for (std::size_t i = 0; i < guess.size(); ++i) {
+          taken[i].set(select(improved, share * update[i], -0.5 * moves[i].get()));
+        }
+      });
       for (std::size_t i = 0; i < guess.size(); ++i) {
-        const Expr half_back = 0.5 * moves[i].get();
-        roots[i].set(guess[i] - select(improved, share * update[i], -half_back), live);
-        moves[i].set(program_.frozen(select(improved, share * update[i], half_back)));
+        const Expr move = taken[i].get();
+        roots[i].set(guess[i] - move, live);
+        moves[i].set(program_.frozen(select(improved, move, -move)));
       }
       last_misfit.set(misfit, improved);
       valid.set(regular, live && converged);
@@ -86,6 +92,13 @@ class ImplicitPart {
       negligible = negligible && abs(update[i]) <= allowed;
     }
     return negligible;
+  }
+
+  Expr nears_zero(const Exprs& update, const Exprs& guess) const {
+    if (is_linear()) return 0;
+    Expr any = 0;
+    for (std::size_t i = 0; i < guess.size(); ++i) any = any || update[i] > guess[i];
+    return any;
   }
 
   Expr safe_share(const Exprs& update, const Exprs& guess, const Expr& iteration) const {

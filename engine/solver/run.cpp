@@ -9,12 +9,12 @@ namespace episweep::engine {
 namespace {
 
 /// Past this, Taylor's method takes longer to compile than it saves. Derivatives treble the code.
-constexpr std::size_t most_taylor_operations = 12000;
+constexpr std::size_t most_taylor_operations = 24000;
 
-std::unique_ptr<Dynamics> dynamics_on_intervals(const Problem& problem) {
+std::unique_ptr<Dynamics> dynamics_on_intervals(const Problem& problem, const Health& health) {
   const bool has_interval =
       std::ranges::any_of(problem.time.pieces, [](Piece piece) { return piece.from < piece.to; });
-  return has_interval ? std::make_unique<Dynamics>(problem.model) : nullptr;
+  return has_interval ? std::make_unique<Dynamics>(problem.model, health.is_sink()) : nullptr;
 }
 
 std::unique_ptr<Stepper> choose_stepper(Program& program, Dynamics& dynamics,
@@ -56,7 +56,7 @@ Run::Run(Program& program, const Problem& problem, const Request& request, const
       request_(request),
       health_(health),
       readings_(readings),
-      dynamics_(dynamics_on_intervals(problem)),
+      dynamics_(dynamics_on_intervals(problem, health)),
       events_(program, problem.model, dynamics_.get(), {problem.time.start(), initial},
               request.trajectory),
       progress_(start(initial)),

@@ -15,7 +15,7 @@ constexpr std::size_t most_operations = 2'000'000;
 constexpr std::size_t most_workspace_bytes = std::size_t{1} << 31;
 /// A second vector hides the first one's latency, until registers run out. It costs compile time.
 constexpr std::size_t most_operations_interleaved = 1500;
-constexpr double fewest_points_interleaved = 1e5;
+constexpr double fewest_points_interleaved = 5e4;
 
 void define_parameters(Program& program, const Array& parameters, const Request& request) {
   std::vector<bool> varies(parameters.size);
@@ -29,7 +29,6 @@ void define_parameters(Program& program, const Array& parameters, const Request&
 Lanes choose_lanes(const Request& request, std::size_t operations) {
   const std::size_t width =
       request.vector_width > 0 ? request.vector_width : default_vector_width();
-  if (getenv("X_VECTORS")) return {width, std::size_t(atoi(getenv("X_VECTORS")))};
   const bool interleaves = request.expected_points >= fewest_points_interleaved &&
                            operations <= most_operations_interleaved;
   return {width, interleaves ? 2U : 1U};

@@ -18,11 +18,12 @@ Exprs own_derivatives(const Dynamics& dynamics) {
   return diagonal;
 }
 
-/// What a whole run by the implicit method, of order 4, costs in explicit steps.
+/// What a whole run by the implicit method, of order 4, may cost in explicit steps. It allows for
+/// several outbreaks, since a mildly stiff model gains nothing by the change.
 double cost_of_implicit_run(const Dynamics& dynamics, double rtol) {
   const double states = static_cast<double>(dynamics.moving().size());
   const double operations = static_cast<double>(post_order(dynamics.moving_rates()).size()) + 1;
-  return 5 * std::pow(rtol, -0.25) * (1 + std::pow(states, 3) / (18 * operations));
+  return 30 * std::pow(rtol, -0.25) * (1 + std::pow(states, 3) / (18 * operations));
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ class RungeKutta final : public Stepper {
   void restart(const Instant& now, const Expr& where) override {
     const Exprs rates = rates_(program_, now.reader());
     for (std::size_t i = 0; i < rates.size(); ++i) first_stage_[i].set(rates[i]);
-    control_.begin(moving_.of(now.x), rates, where);
+    control_.begin(moving_.watched(moving_.of(now.x)), moving_.watched(rates), where);
   }
 
   Step attempt(const Instant& now, const Expr& room, const Expr& where) override {
@@ -37,7 +37,8 @@ class RungeKutta final : public Stepper {
     const auto increment = [&](const Exprs& weights) { return scaled(h, k.combination(weights)); };
     const Exprs change = increment(coupling_.row(stages - 1));
     const Expr accepted =
-        control_.judge(h, moving_.of(now.x), change, increment(error_.row(0)), where);
+        control_.judge(h, moving_.watched(moving_.of(now.x)), moving_.watched(change),
+                       moving_.watched(increment(error_.row(0))), where);
     const Exprs last_stage = k.combination({0, 0, 0, 0, 0, 0, 1});
     for (std::size_t i = 0; i < moving_.size(); ++i) first_stage_[i].set(last_stage[i], accepted);
 

@@ -64,15 +64,17 @@ Exprs Stages::combination(const Exprs& weights) {
     return sums;
   }
   const Array result = program_.array(length_);
+  Exprs bound;  // outside the loop
+  for (const Expr& weight : weights) bound.push_back(program_.bind(weight));
   program_.for_each(0, length_, [&](const Expr& i) {
     Expr sum = 0;
     for (std::size_t j = 0; j < count_; ++j) {
       const Array stage = in_workspace_.part(j * length_, length_);
-      sum += weights[j] * program_.load(stage, i);
+      sum += bound[j] * program_.load(stage, i);
     }
     program_.store(result, i, sum);
   });
-  for (std::size_t i = 0; i < length_; ++i) sums[i] = program_.load(result, i);
+  for (std::size_t i = 0; i < length_; ++i) sums[i] = program_.settled(result, i);
   return sums;
 }
 
@@ -81,6 +83,14 @@ Exprs MovingStates::of(const Exprs& all) const {
   moving.reserve(size());
   for (const std::size_t state : dynamics_.moving()) moving.push_back(all[state]);
   return moving;
+}
+
+Exprs MovingStates::watched(const Exprs& moving) const {
+  Exprs entries;
+  for (std::size_t i = 0; i < size(); ++i) {
+    if (dynamics_.is_watched(dynamics_.moving()[i])) entries.push_back(moving[i]);
+  }
+  return entries;
 }
 
 Instant MovingStates::advanced(const Instant& now, const Expr& time, const Expr& scale,

@@ -49,6 +49,8 @@ class MovingStates {
 
   std::size_t size() const { return dynamics_.moving().size(); }
   Exprs of(const Exprs& all) const;
+  /// The entries of a vector over the moving states that bear on the step size.
+  Exprs watched(const Exprs& moving) const;
   /// The instant after `time`, with the moving states changed by `scale` × `direction`.
   Instant advanced(const Instant& now, const Expr& time, const Expr& scale,
                    const Exprs& direction) const;

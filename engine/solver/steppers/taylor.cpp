@@ -12,7 +12,6 @@ namespace episweep::engine {
 namespace {
 
 std::size_t taylor_order(double rtol) {
-  if (getenv("X_ORDER")) return atoi(getenv("X_ORDER"));
   return static_cast<std::size_t>(std::clamp(std::ceil(1 - std::log(rtol) / 2), 5.0, 20.0));
 }
 
@@ -21,7 +20,7 @@ class Taylor final : public Stepper {
   Taylor(Program& program, Dynamics& dynamics, const SolverOptions& options, TaylorSeries series)
       : program_(program),
         options_(options),
-        order_(taylor_order(options.rtol)),
+        order_(series.order()),
         moving_(dynamics),
         series_(std::move(series)),
         rates_(dynamics.moving_rates()),
@@ -34,17 +33,18 @@ class Taylor final : public Stepper {
   void restart(const Instant&, const Expr& where) override { trusted_.set(0, where); }
 
   Step attempt(const Instant& now, const Expr& room, const Expr& where) override {
-    const std::vector<Exprs> powers = series_.expand(program_, now, order_);
-    const Exprs start = moving_.of(now.x);
+    const std::vector<Exprs> powers = series_.expand(program_, now);
+    const Exprs start = moving_.watched(moving_.of(now.x));
     const ErrorNorm norm(program_, options_.atol, options_.rtol, start, start);
     // Two terms, since every other one vanishes where the solution is odd or even.
     Expr size = longest_.get();
     for (const std::size_t k : {order_ - 1, order_}) {
-      size = min(size, rough_power(norm.sum(powers[k - 1]), -1.0 / static_cast<double>(k)));
+      const Expr error = norm.sum(moving_.watched(powers[k - 1]));
+      size = min(size, rough_power(error, -1.0 / static_cast<double>(k)));
     }
     size = program_.bind(select(size < room, size, room));
 
-    Exprs change(start.size(), 0);
+    Exprs change(moving_.size(), 0);
     for (std::size_t i = 0; i < change.size(); ++i) {
       for (std::size_t k = order_; k-- > 0;) change[i] = (powers[k][i] + change[i]) * size;
     }
@@ -76,16 +76,16 @@ class Taylor final : public Stepper {
               const Exprs& change) {
     const Instant end = moving_.advanced(now, size, 1, change);
     Exprs errors = rates_(program_, end.reader());
-    Expr rounding = 0;
     for (std::size_t i = 0; i < errors.size(); ++i) {
       Expr slope = 0;
       for (std::size_t k = order_; k-- > 0;) slope = (k + 1) * powers[k][i] + slope * size;
       errors[i] = (errors[i] - slope) * (size * (1 / (order_ + 1.0)));
-      rounding += 1e-16 * abs(change[i]);
     }
+    Expr rounding = 0;
+    for (const Expr& each : moving_.watched(change)) rounding += 1e-16 * abs(each);
     return ErrorNorm(program_, options_.atol + rounding, std::max(options_.rtol, 1e-13),
-                     moving_.of(now.x), moving_.of(end.x))
-        .sum(errors);
+                     moving_.watched(moving_.of(now.x)), moving_.watched(moving_.of(end.x)))
+        .sum(moving_.watched(errors));
   }
 
   Program& program_;
@@ -102,8 +102,8 @@ class Taylor final : public Stepper {
 
 std::unique_ptr<Stepper> make_taylor(Program& program, Dynamics& dynamics,
                                      const SolverOptions& options, std::size_t most_operations) {
-  TaylorSeries series(dynamics);
-  const std::optional<std::size_t> operations = series.operations(taylor_order(options.rtol));
+  TaylorSeries series(dynamics, taylor_order(options.rtol));
+  const std::optional<std::size_t> operations = series.operations();
   if (!operations || *operations > most_operations) return nullptr;
   return std::make_unique<Taylor>(program, dynamics, options, std::move(series));
 }

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
 
 #include "engine/compiler/host.hpp"
@@ -83,6 +84,11 @@ TEST(Stiffness, IsFoundAfterAFastTransient) {
   EXPECT_LT(results.effort[0].steps, 5000);
 }
 
+TEST(Stiffness, AMildlyStiffForcedModelStaysExplicit) {
+  const Results results = solve(ode({{1, -p * (x - cos(t / 50))}}, 1000, {.rtol = 1e-5}), {0.7});
+  EXPECT_FALSE(results.effort[0].stiff);
+}
+
 // A chain of n equal stages holds a Poisson distribution. It is long enough to be compiled as
 // loops.
 TEST(LargeModels, AChainOfStagesFollowsThePoissonDistribution) {
@@ -91,13 +97,37 @@ TEST(LargeModels, AChainOfStagesFollowsThePoissonDistribution) {
   for (std::size_t i = 1; i < stages; ++i) {
     chain.push_back({0, p * symbols::state(i - 1) - p * symbols::state(i)});
   }
-  for (const Method method : {Method::runge_kutta, Method::rosenbrock}) {
+  for (const Method method : {Method::taylor, Method::runge_kutta, Method::rosenbrock}) {
     const Results results =
         solve(ode(chain, 1, {.rtol = 1e-7, .atol = 1e-9, .method = method}), {30});
     double expected = std::exp(-30);
     for (std::size_t i = 0; i < stages; expected *= 30.0 / static_cast<double>(++i)) {
       ASSERT_NEAR(results.outputs(i, 0), expected, 1e-7) << "stage " << i;
     }
+  }
+}
+
+TEST(LargeModels, EveryRecurrenceAndItsDerivativeHoldInTaylorsLoop) {
+  constexpr std::size_t copies = 12;
+  const double rate = 0.7;
+  std::vector<Equation> equations;
+  const auto own = [&] { return symbols::state(equations.size()); };
+  for (std::size_t i = 0; i < copies; ++i) {
+    equations.push_back({0, p * exp(-own())});
+    equations.push_back({0, p * cos(own())});
+    equations.push_back({1, -p * sin(own())});
+    equations.push_back({1, p * t / own()});
+  }
+  const auto exact = [](double r) {
+    return std::array{std::log(1 + 2 * r), std::atan(std::sinh(2 * r)),
+                      2 * std::atan(std::tan(0.5) * std::exp(-2 * r)), std::sqrt(1 + 4 * r)};
+  };
+  const Results results =
+      solve(ode(equations, 2, {.method = Method::taylor}), {rate}, {.derivatives = 1});
+  for (std::size_t i = 0; i < equations.size(); ++i) {
+    const double slope = (exact(rate + 1e-5)[i % 4] - exact(rate - 1e-5)[i % 4]) / 2e-5;
+    EXPECT_NEAR(results.outputs(i, 0), exact(rate)[i % 4], 1e-9) << i;
+    EXPECT_NEAR(results.derivatives[0].outputs(i, 0), slope, 1e-7) << i;
   }
 }
 
