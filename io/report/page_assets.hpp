@@ -48,7 +48,9 @@ figure button { position: absolute; top: 0; right: 0; padding: 2px 8px; opacity:
                 border: 1px solid #c4c9cf; border-radius: 4px; background: #fff; font-size: 12px;
                 cursor: pointer; }
 figure:hover button, figure button:focus { opacity: 1; }
-@media (hover: none) { figure button { opacity: 1; } }
+@media (hover: none) {
+  figure button { position: static; opacity: 1; border: 0; color: #57606a; }
+}
 .origin { color: #57606a; }
 summary { cursor: pointer; font-size: 14px; }
 pre { padding: 12px; background: #f6f8fa; font-size: 12px; white-space: pre-wrap; }

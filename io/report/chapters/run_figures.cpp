@@ -107,6 +107,13 @@ bool is_dwarfed(const Family& family, double greatest) {
   return extent_of(family.sum).length() < 0.1 * greatest;
 }
 
+/// A state that only events change, such as a switch or a counter.
+bool moves_in_jumps(const Family& family) {
+  std::size_t changes = 0;
+  for (std::size_t i = 1; i < family.sum.size(); ++i) changes += family.sum[i] != family.sum[i - 1];
+  return family.size == 1 && changes > 0 && 20 * changes < family.sum.size();
+}
+
 }  // namespace
 
 Timeline::Timeline(const Source& source) {
@@ -161,7 +168,7 @@ Section trajectory_section(const Source& source) {
   if (drawer.times().size() < 2) return section;
   std::vector<Family> panels = read_families(source, drawer.times().size());
   std::vector<Family> states;
-  std::ranges::copy_if(panels, std::back_inserter(states), &Family::is_state);
+  std::ranges::copy_if(panels, std::back_inserter(states), [](const Family& family) { return family.is_state && !moves_in_jumps(family); });
 
   if (!states.empty() && states.size() <= palette::series_count) {
     section.figures.push_back(drawer.together(states));
@@ -170,12 +177,12 @@ Section trajectory_section(const Source& source) {
       std::ranges::for_each(state.sum, [&](double x) { all.include(x); });
     std::erase_if(panels, [&](const Family& family) {
       const bool is_plain = states.size() == 1 || !is_dwarfed(family, all.length());
-      return family.is_state && family.size == 1 &&
+      return family.is_state && family.size == 1 && !moves_in_jumps(family) &&
              (is_plain || extent_of(family.sum).length() == 0);
     });
     if (!panels.empty())
       section.caption =
-          "What is small beside the rest, grouped or an output has a plot of its own.";
+          "Small states, groups, switches and outputs have plots of their own.";
   }
   const std::size_t drawn = std::min(panels.size(), most_curve_panels);
   const Size size =

@@ -38,7 +38,8 @@ std::vector<Tick> linear_ticks(double from, double to, double wanted, bool whole
     const double value = (first + i) * step;
     ticks.push_back({value, tick_text(value, step, largest)});
   }
-  return ticks;
+  const bool too_few = ticks.size() < 3 && wanted < 4.5;
+  return too_few ? linear_ticks(from, to, wanted + 1, whole) : ticks;
 }
 
 /// `from` and `to` are exponents.
