@@ -21,9 +21,9 @@ class Emitter {
   Emitter(LLVMModuleRef module, const char* name, const Code& code, Lanes lanes, bool in_pieces)
       : context_(LLVMGetModuleContext(module)),
         builder_(LLVMCreateBuilderInContext(context_), LLVMDisposeBuilder),
-        write_(module, builder_.get(), lanes),
+        write_(module, builder_.get(), lanes, code.slots),
         in_pieces_(in_pieces),
-        result_{.slots = code.slots} {
+        result_{.slots = code.slots + 1} {
     LLVMTypeRef pointer = LLVMPointerTypeInContext(context_, 0);
     result_.function = LLVMAddFunction(
         module, name, LLVMFunctionType(LLVMVoidTypeInContext(context_), &pointer, 1, 0));

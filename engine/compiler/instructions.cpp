@@ -23,8 +23,13 @@ bool is_wide_mask(Value value) {
 
 }  // namespace
 
-Instructions::Instructions(LLVMModuleRef module, LLVMBuilderRef builder, Lanes lanes)
-    : module_(module), context_(LLVMGetModuleContext(module)), builder_(builder), lanes_(lanes) {}
+Instructions::Instructions(LLVMModuleRef module, LLVMBuilderRef builder, Lanes lanes,
+                           std::size_t spare_slot)
+    : module_(module),
+      context_(LLVMGetModuleContext(module)),
+      builder_(builder),
+      lanes_(lanes),
+      spare_slot_(spare_slot) {}
 
 LLVMTypeRef Instructions::number_type(bool vector) const {
   LLVMTypeRef scalar = LLVMDoubleTypeInContext(context_);
@@ -257,27 +262,41 @@ Value Instructions::load(Value workspace, std::size_t slot, Value index) {
   return loaded;
 }
 
+// Masked stores are slow on AMD's CPUs, so the other lanes get their old values back.
 void Instructions::store(Value workspace, std::size_t slot, Value index, Value value, Value mask) {
   value = number(value, true);
-  Value place = slot_address(workspace, slot, index);
-  if (mask == nullptr && !is_vector(place)) {
-    LLVMSetAlignment(LLVMBuildStore(builder_, value, place), lanes_.width * sizeof(double));
-    return;
+  if (index != nullptr && is_vector(index)) return scatter(workspace, slot, index, value, mask);
+  if (mask != nullptr) {
+    value = LLVMBuildSelect(builder_, truth(mask, true), value, load(workspace, slot, index), "");
   }
-  intrinsic(is_vector(place) ? "llvm.masked.scatter" : "llvm.masked.store",
-            {number_type(true), LLVMTypeOf(place)},
-            {value, place, integer(sizeof(double), 32, false),
-             mask == nullptr ? integer(1, 1, true) : truth(mask, true)});
+  LLVMSetAlignment(LLVMBuildStore(builder_, value, slot_address(workspace, slot, index)),
+                   lanes_.width * sizeof(double));
+}
+
+// Lanes outside the mask write to the spare slot. LLVM's own scatter would branch for each lane,
+// and takes quadratic time to compile.
+void Instructions::scatter(Value workspace, std::size_t slot, Value index, Value value,
+                           Value mask) {
+  index = number(index, true);
+  if (mask != nullptr) {
+    Value spare = constant(static_cast<double>(spare_slot_) - static_cast<double>(slot));
+    index = LLVMBuildSelect(builder_, truth(mask, true), index, spread(spare, true), "");
+  }
+  Value offsets = LLVMBuildMul(builder_, to_index(index), integer(lanes_.count(), 32, true), "");
+  for (std::size_t lane = 0; lane < lanes_.count(); ++lane) {
+    const auto of_lane = [&](Value vector) {
+      return LLVMBuildExtractElement(builder_, vector, integer(lane, 32, false), "");
+    };
+    Value first = element(workspace, integer(slot * lanes_.count() + lane, 64, false));
+    LLVMBuildStore(builder_, of_lane(value), element(first, of_lane(offsets)));
+  }
 }
 
 Value Instructions::slot_address(Value workspace, std::size_t slot, Value index) {
   Value first = element(workspace, integer(slot * lanes_.count(), 64, false));
   if (index == nullptr) return first;
-  const bool vector = is_vector(index);
-  Value offset = LLVMBuildMul(builder_, to_index(number(index, vector)),
-                              integer(lanes_.count(), vector ? 32 : 64, vector), "");
-  if (vector) offset = LLVMBuildOr(builder_, offset, lane_numbers(0, lanes_.count()), "");
-  return element(first, offset);
+  return element(first, LLVMBuildMul(builder_, to_index(number(index, false)),
+                                     integer(lanes_.count(), 64, false), ""));
 }
 
 }  // namespace episweep::engine

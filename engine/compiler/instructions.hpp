@@ -19,7 +19,8 @@ class Instructions {
  public:
   using Value = LLVMValueRef;
 
-  Instructions(LLVMModuleRef module, LLVMBuilderRef builder, Lanes lanes);
+  /// Nothing may read `spare_slot`.
+  Instructions(LLVMModuleRef module, LLVMBuilderRef builder, Lanes lanes, std::size_t spare_slot);
 
   LLVMTypeRef number_type(bool vector) const;
   static bool is_vector(Value value);
@@ -50,6 +51,7 @@ class Instructions {
   Value element(Value base, Value index);
   Value address(const void* pointer);
   Value slot_address(Value workspace, std::size_t slot, Value index);
+  void scatter(Value workspace, std::size_t slot, Value index, Value value, Value mask);
   Value lane_numbers(std::size_t first, std::size_t count);
 
   Value arithmetic(const Expr& node, Value a, Value b);
@@ -63,6 +65,7 @@ class Instructions {
   LLVMContextRef context_;
   LLVMBuilderRef builder_;
   Lanes lanes_;
+  std::size_t spare_slot_;
 };
 
 }  // namespace episweep::engine

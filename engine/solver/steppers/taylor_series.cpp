@@ -13,7 +13,7 @@ constexpr int most_terms_scaled = 6;
 constexpr std::size_t most_series_operations_unrolled = 2500;
 
 /// A large model is mostly linear, so a further order costs less than the steps that it saves.
-constexpr std::size_t extra_orders_when_large = 6;
+constexpr std::size_t least_order_when_large = 13;
 
 bool has_recurrence(Op op) {
   constexpr std::array known{Op::add,    Op::subtract, Op::multiply, Op::divide, Op::negate,
@@ -40,7 +40,7 @@ TaylorSeries::TaylorSeries(Dynamics& dynamics, std::size_t order)
   moving_operations_ = post_order(roots, is_given);
   for (const std::size_t state : dynamics.moving()) place_of(symbols::state(state));
   for (const Expr& node : moving_operations_) add_convolution(node);
-  if (is_rolled()) order_ += extra_orders_when_large;
+  if (is_rolled()) order_ = std::max(order_, least_order_when_large);
 }
 
 bool TaylorSeries::moves(const Expr& node) const {
