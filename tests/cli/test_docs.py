@@ -24,7 +24,7 @@ MEASUREMENT = re.compile(
 )
 PAGES = [
     page.relative_to(ROOT)
-    for page in [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/*.md"))]
+    for page in [*ROOT.glob("*.md"), *sorted(ROOT.glob("docs/**/*.md"))]
     if "```console" in page.read_text(encoding="utf-8")
 ]
 
