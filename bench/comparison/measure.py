@@ -76,9 +76,11 @@ class Check:
 def calibrate(peer: Peer, check: Check, target: float) -> Settings | None:
     """Each method's loosest tolerance, then the fastest of all methods and batch sizes."""
     workload, batch = check.workload, peer.batches(check.workload)[0]
+    # At a tolerance far too loose, a stiff solver loses the solution and crawls.
+    widest = min(10 * target, 1e-3) if workload.stiff else 1e4 * target
     candidates = []
     for method in peer.methods(workload):
-        ladder = (Settings(method, x, batch) for x in TOLERANCES if x <= 1e4 * target)
+        ladder = (Settings(method, x, batch) for x in TOLERANCES if x <= widest)
         passing = (x for x in ladder if check.passes(peer.solver(workload, x), target, batch))
         if loosest := next(passing, None):
             candidates.append(loosest)

@@ -31,7 +31,7 @@ class Cvode {
     CVodeInit(memory_, rates, 0, vector_);
     CVodeSStolerances(memory_, rtol, atol);
     CVodeSetUserData(memory_, this);
-    CVodeSetMaxNumSteps(memory_, 1'000'000);
+    CVodeSetMaxNumSteps(memory_, 20'000);
     CVodeSetErrFile(memory_, nullptr);
     if constexpr (stiff) {
       matrix_ = SUNDenseMatrix(size, size, context_);
