@@ -25,7 +25,12 @@ total = "1"
 # The encoding, the date format and the row, and what the job does with the towns.
 TABLES = {
     "UTF-8, ISO dates, by town": ("utf-8", "%Y-%m-%d", "{},town {},{},0.5\n", 'by = "town"'),
-    "Windows-1252, day first, summed": ("cp1252", "%d/%m/%Y", '{};"São {}";{};0,5\r\n', "sum = true"),
+    "Windows-1252, day first, summed": (
+        "cp1252",
+        "%d/%m/%Y",
+        '{};"São {}";{};0,5\r\n',
+        "sum = true",
+    ),
 }
 
 

@@ -114,7 +114,9 @@ def main() -> None:
     reached = np.count_nonzero(losses <= truths)
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     print(f"{options.towns:,} towns in {seconds:.1f} s on {options.threads} threads")
-    print(f"{usage.ru_utime + usage.ru_stime:.1f} s of CPU, {usage.ru_maxrss / 1024:.0f} MB at most")
+    print(
+        f"{usage.ru_utime + usage.ru_stime:.1f} s of CPU, {usage.ru_maxrss / 1024:.0f} MB at most"
+    )
     print(f"{reached:,} ({reached / options.towns:.2%}) at a loss no worse than the truth's")
 
 

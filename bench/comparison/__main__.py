@@ -102,9 +102,9 @@ def main() -> None:
     text = "\n\n".join(parts)
     print(text)
     if arguments.workloads is None and not arguments.peers and not arguments.targets:
-        write_plot(measurements, ROOT / "docs" / "work_precision.svg")
+        write_plot(measurements, ROOT / "docs" / "images" / "work_precision.svg")
         report.write_between_marks(ROOT / "docs" / "performance.md", text)
-        print("wrote docs/performance.md and docs/work_precision.svg", file=sys.stderr)
+        print("wrote docs/performance.md and docs/images/work_precision.svg", file=sys.stderr)
 
 
 if __name__ == "__main__":

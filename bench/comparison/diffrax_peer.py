@@ -32,7 +32,7 @@ def trajectory(workload: Workload, method: str, point: Any, times: Any, toleranc
     t, x = 0.0, jnp.array(workload.initial, float)
     for count, threshold in enumerate(workload.thresholds):
         crossing = diffrax.Event(
-            lambda t, y, p, level=threshold, **_: y[1] - p[level],
+            lambda t, y, args, level=threshold, **_: y[1] - args[level],
             optimistix.Newton(rtol=1e-12, atol=1e-12),
         )
         phase = solve(t0=t, y0=x, args=(*point, count % 2), event=crossing)

@@ -74,7 +74,8 @@ void add_intervals(TextTable& table, const Row& start, const Json& profiles) {
     Row row = start;
     row.emplace_back(name);
     if (interval.is_null()) {
-      row.insert(row.end(), {estimate_cell({}), estimate_cell({}), estimate_cell({}), "no profile"});
+      row.insert(row.end(),
+                 {estimate_cell({}), estimate_cell({}), estimate_cell({}), "no profile"});
     } else {
       row.insert(row.end(), {estimate_cell(interval["estimate"]), estimate_cell(interval["lower"]),
                              estimate_cell(interval["upper"]), remarks_on_interval(interval)});
@@ -105,8 +106,9 @@ std::string describe_profiles(const Json& summary) {
 std::string describe_bootstrap(const Json& summary) {
   TextTable table({"name", "estimate", "mean", "sd", "lower", "upper"});
   for_each_quantity(summary, [&](const std::string& name, const Json& spread) {
-    table.add({name, estimate_cell(spread["estimate"]), estimate_cell(spread["mean"]), estimate_cell(spread["sd"], 3),
-               estimate_cell(spread["lower"]), estimate_cell(spread["upper"])});
+    table.add({name, estimate_cell(spread["estimate"]), estimate_cell(spread["mean"]),
+               estimate_cell(spread["sd"], 3), estimate_cell(spread["lower"]),
+               estimate_cell(spread["upper"])});
   });
   return fmt::format("{} percentile intervals from {}\n\n{}", level_of(summary),
                      count_of(summary, "replicates", "refit"), table.text());
@@ -116,8 +118,9 @@ std::string describe_posterior(const Json& summary) {
   TextTable table(
       {"name", "mean", "sd", "median", "lower", "upper", "r_hat", "ess_bulk", "ess_tail"});
   for_each_quantity(summary, [&](const std::string& name, const Json& spread) {
-    table.add({name, estimate_cell(spread["mean"]), estimate_cell(spread["sd"], 3), estimate_cell(spread["median"]),
-               estimate_cell(spread["lower"]), estimate_cell(spread["upper"]), fixed_cell(spread["r_hat"], 3),
+    table.add({name, estimate_cell(spread["mean"]), estimate_cell(spread["sd"], 3),
+               estimate_cell(spread["median"]), estimate_cell(spread["lower"]),
+               estimate_cell(spread["upper"]), fixed_cell(spread["r_hat"], 3),
                fixed_cell(spread["ess_bulk"], 0), fixed_cell(spread["ess_tail"], 0)});
   });
   return fmt::format("{} credible intervals from {} of {}, {}\n\n{}", level_of(summary),
@@ -177,8 +180,8 @@ std::string describe_bands(const Json& summary) {
     if (band["median"].is_array()) {
       add_band_columns(output.key(), band, columns);
     } else {
-      scalars.add(
-          {output.key(), estimate_cell(band["median"]), estimate_cell(band["lower"]), estimate_cell(band["upper"])});
+      scalars.add({output.key(), estimate_cell(band["median"]), estimate_cell(band["lower"]),
+                   estimate_cell(band["upper"])});
       has_scalars = true;
     }
   }

@@ -24,7 +24,11 @@ value = "{value}"
 """
 
 
-LINE = job(f"a = {OPEN}\nb = {OPEN}\nshift = 0", "a + b * t + shift", rest='[outputs]\nat_20 = "a + 20 * b"')
+LINE = job(
+    f"a = {OPEN}\nb = {OPEN}\nshift = 0",
+    "a + b * t + shift",
+    rest='[outputs]\nat_20 = "a + 20 * b"',
+)
 
 
 def rate_job(parameter="{ range = [0.01, 50] }", rest=""):

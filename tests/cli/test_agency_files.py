@@ -80,7 +80,9 @@ def test_jhu_provinces_are_summed_and_differenced(episweep, agency):
 
 def test_rki_weeks_include_a_53rd_and_a_total_among_the_ages(episweep, agency):
     file = agency / "rki_influenza_deutschland.tsv"
-    cases = [int(r["Fallzahl"]) for r in rows_of(file, delimiter="\t") if r["Altersgruppe"] == "00+"]
+    cases = [
+        int(r["Fallzahl"]) for r in rows_of(file, delimiter="\t") if r["Altersgruppe"] == "00+"
+    ]
     keys = "time = 'Meldewoche'\n"
     for choice in ["where.Altersgruppe = '00+'", "where.Altersgruppe.not = '00+'\nsum = true"]:
         series, warnings = read(episweep, file, keys + choice, "column = 'Fallzahl'")

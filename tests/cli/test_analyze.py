@@ -48,14 +48,20 @@ def test_seciar_has_its_threshold_quartic_and_lyapunov_function(analyze, seed):
 
     (line,) = result["equilibria"]
     stable, unstable = sorted(line["family"]["stretches"], key=lambda each: each["stability"])
-    assert (line["kind"], stable["stability"], unstable["stability"]) == ("line", "stable", "unstable")
+    assert (line["kind"], stable["stability"], unstable["stability"]) == (
+        "line",
+        "stable",
+        "unstable",
+    )
     assert sorted([stable["from"]["S"], stable["to"]["S"]]) == approx([0, critical], abs=1e-7)
     force = beta * line["state"]["S"] * e
     quartic = [
         1,
         e + g + i + al,
         (e + g + i) * al + e * g + e * i + g * i - force * (1 - p + p * a),
-        (e * g + e * i + g * i) * al + e * g * i - force * ((1 - p) * (g * b + i + al) + p * a * (g + i)),
+        (e * g + e * i + g * i) * al
+        + e * g * i
+        - force * ((1 - p) * (g * b + i + al) + p * a * (g + i)),
         e * g * i * al - force * ((1 - p) * al * (g * b + i) + g * i * p * a),
     ]
     assert line["family"]["across"]["characteristic_polynomial"] == approx(quartic, abs=1e-10)
@@ -73,7 +79,11 @@ def test_sir_with_general_births_has_its_equilibria_and_cubic(analyze, seed):
     assert result["R0"] == approx(beta * k / (alpha + mu))
     assert free["state"] == approx({"S": k, "I": 0, "N": k})
     assert eigenvalues(free) == approx(np.sort([-mu, -m, beta * k - alpha - mu]))
-    assert (free["stability"], free["kind"], endemic["stability"]) == ("unstable", "saddle", "stable")
+    assert (free["stability"], free["kind"], endemic["stability"]) == (
+        "unstable",
+        "saddle",
+        "stable",
+    )
     infected = mu * k / (alpha + mu) - mu / beta
     assert endemic["state"] == approx({"S": (alpha + mu) / beta, "I": infected, "N": k})
     rest = (alpha + mu) * (c - mu)
@@ -111,7 +121,9 @@ def test_the_changing_population_has_the_published_focus(analyze):
     free, endemic = result["equilibria"]
     assert (free["kind"], endemic["kind"], endemic["stability"]) == ("saddle", "focus", "stable")
     assert endemic["state"] == approx({"s": 0.59871105, "i": 0.05155806}, abs=1e-8)
-    assert eigenvalues(endemic) == approx([-0.024796 - 0.0646126j, -0.024796 + 0.0646126j], abs=1e-7)
+    assert eigenvalues(endemic) == approx(
+        [-0.024796 - 0.0646126j, -0.024796 + 0.0646126j], abs=1e-7
+    )
 
 
 SIMPLEX = """
@@ -202,7 +214,9 @@ def test_a_cycle_has_the_period_that_scipy_finds(episweep):
         return x[1] - 0.11
 
     crossing.direction = 1
-    run = solve_ivp(cycling_rates, [0, 3e4], [0.128, 0.112], "DOP853", events=crossing, rtol=1e-11, atol=1e-14)
+    run = solve_ivp(
+        cycling_rates, [0, 3e4], [0.128, 0.112], "DOP853", events=crossing, rtol=1e-11, atol=1e-14
+    )
     attractor = episweep.json("analyze", ROOT / "examples/cycles.toml")["attractor"]
     assert attractor["kind"] == "cycle"
     assert attractor["period"] == approx(np.diff(run.t_events[0])[-1], rel=1e-5)

@@ -17,7 +17,9 @@ def test_refits_of_a_line_spread_as_its_standard_errors_say(episweep):
         entry = result[kind][name]
         assert entry["estimate"] == pytest.approx(centre, rel=1e-6)
         assert entry["sd"] == pytest.approx(error, rel=0.04)
-        assert ends(entry) == pytest.approx(stats.norm.interval(0.95, centre, error), abs=0.15 * error)
+        assert ends(entry) == pytest.approx(
+            stats.norm.interval(0.95, centre, error), abs=0.15 * error
+        )
 
 
 def test_a_poisson_rate_is_refitted_to_poisson_counts(episweep):

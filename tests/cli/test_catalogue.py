@@ -13,7 +13,9 @@ from scipy.special import lambertw
 def simulate(episweep):
     def run(model, settings=None, **parameters):
         episweep.write("job.toml", f'model = "{model}"')
-        sets = [f"--set={name}={value}" for name, value in {**(settings or {}), **parameters}.items()]
+        sets = [
+            f"--set={name}={value}" for name, value in {**(settings or {}), **parameters}.items()
+        ]
         result = episweep.json("simulate", "job.toml", *sets)
         states = {name: np.array(values) for name, values in result["states"].items()}
         return np.array(result["time"]), states, result["outputs"] | {"loss": result["loss"]}
@@ -53,17 +55,29 @@ def test_sis_follows_its_closed_form(simulate, gap):
     assert states["I"] == approx(alpha * i0 / (e_p * (alpha + i0) - i0), rel=1e-7)
 
 
-@pytest.mark.parametrize("scale", ["{ interval = [0, 1e5] }", "{ interval = [0, 10] }, { from = 10, step = 2 }"])
+@pytest.mark.parametrize(
+    "scale", ["{ interval = [0, 1e5] }", "{ interval = [0, 10] }, { from = 10, step = 2 }"]
+)
 @pytest.mark.parametrize(
     ("beta", "delta", "persists"),
     [
         pytest.param("0.2", "0.3", False, id="p positive, its integral infinite"),
-        pytest.param("0.2", "0.2 + 0.1 / (1 + t)^2", False, id="p positive and integrable, B infinite"),
-        pytest.param("0.1 / (1 + t)^2", "0.2 / (1 + t)^2", True, id="p positive and integrable, B finite"),
-        pytest.param("0.2", "0.2 - 0.1 / sqrt(1 + t)", False, id="p negative, the ratio tends to 1"),
+        pytest.param(
+            "0.2", "0.2 + 0.1 / (1 + t)^2", False, id="p positive and integrable, B infinite"
+        ),
+        pytest.param(
+            "0.1 / (1 + t)^2", "0.2 / (1 + t)^2", True, id="p positive and integrable, B finite"
+        ),
+        pytest.param(
+            "0.2", "0.2 - 0.1 / sqrt(1 + t)", False, id="p negative, the ratio tends to 1"
+        ),
         pytest.param("0.2", "0.1", True, id="p negative, the ratio stays away from 1"),
-        pytest.param("0.2", "0.2 - 0.1 / (1 + t)^2", False, id="p negative and integrable, B infinite"),
-        pytest.param("0.2 / (1 + t)^2", "0.1 / (1 + t)^2", True, id="p negative and integrable, B finite"),
+        pytest.param(
+            "0.2", "0.2 - 0.1 / (1 + t)^2", False, id="p negative and integrable, B infinite"
+        ),
+        pytest.param(
+            "0.2 / (1 + t)^2", "0.1 / (1 + t)^2", True, id="p negative and integrable, B finite"
+        ),
     ],
 )
 def test_sis_with_varying_rates_has_each_long_run(simulate, scale, beta, delta, persists):
@@ -83,15 +97,24 @@ def test_sis_with_varying_rates_has_a_population_that_tends_to_k(simulate):
 
 @pytest.mark.parametrize(
     ("beta", "delta", "eta", "loss"),
-    [(0.25, 0.5, 0, 29.543147), (0.26, 0.5, 0, 35.092447), (0.25, 0.49, 0, 35.155799), (0.25, 0.5, 0.03, 47.456134)],
+    [
+        (0.25, 0.5, 0, 29.543147),
+        (0.26, 0.5, 0, 35.092447),
+        (0.25, 0.49, 0, 35.155799),
+        (0.25, 0.5, 0.03, 47.456134),
+    ],
 )
 def test_itatiaia_has_the_loss_of_the_closed_form(simulate, beta, delta, eta, loss):
-    assert simulate("itatiaia", beta=beta, delta=delta, eta=eta)[2]["loss"] == approx(loss, abs=1e-6)
+    assert simulate("itatiaia", beta=beta, delta=delta, eta=eta)[2]["loss"] == approx(
+        loss, abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("gap", [0, 5])
 def test_logistic_follows_its_closed_form(simulate, gap):
-    t, states, _ = simulate("logistic", {"time.scale": f"[{{ from = 0, step = {gap} }}]"} if gap else {})
+    t, states, _ = simulate(
+        "logistic", {"time.scale": f"[{{ from = 0, step = {gap} }}]"} if gap else {}
+    )
     growth = (1 + 0.5 * gap) ** (t / gap) if gap else np.exp(0.5 * t)
     assert states["x"] == approx(1000 / (1 + 99 / growth), rel=1e-7)
 
@@ -136,15 +159,19 @@ def test_bernoulli_follows_its_closed_form(simulate):
 
 @pytest.mark.parametrize("incidence", [1, 2, 3, 4])
 @pytest.mark.parametrize(
-    ("model", "rho", "delta", "psi"), [("sirs", 0.02, 0.002, 0.05), ("siri", 0, 0, 0.05), ("sir_changing", 0, 0, 0)]
+    ("model", "rho", "delta", "psi"),
+    [("sirs", 0.02, 0.002, 0.05), ("siri", 0, 0, 0.05), ("sir_changing", 0, 0, 0)],
 )
-def test_a_changing_population_agrees_with_scipy_in_counts_and_fractions(simulate, model, rho, delta, psi, incidence):
+def test_a_changing_population_agrees_with_scipy_in_counts_and_fractions(
+    simulate, model, rho, delta, psi, incidence
+):
     b, d, epsilon, gamma = 0.03, 0.02, 0.01, 0.2
 
     def rates(_, x):
         s, i, r = x / x.sum()
         infection, reinfection = (
-            k * y * x[1] * [1, 1 / (y + i), 1 / (y + i + 0.1), i][incidence - 1] for k, y in ((0.4, s), (psi, r))
+            k * y * x[1] * [1, 1 / (y + i), 1 / (y + i + 0.1), i][incidence - 1]
+            for k, y in ((0.4, s), (psi, r))
         )
         return [
             b * x.sum() - d * x[0] - infection + rho * x[2],
@@ -152,7 +179,9 @@ def test_a_changing_population_agrees_with_scipy_in_counts_and_fractions(simulat
             gamma * x[1] - reinfection - (d + delta + rho) * x[2],
         ]
 
-    expected = solve_ivp(rates, [0, 30], [900, 100, 0], method="DOP853", rtol=1e-11, atol=1e-12).y[:, -1]
+    expected = solve_ivp(rates, [0, 30], [900, 100, 0], method="DOP853", rtol=1e-11, atol=1e-12).y[
+        :, -1
+    ]
     counts = simulate(model, {"time.end": 30}, incidence=incidence)[1]
     fractions = simulate(f"{model}_fractions", {"time.end": 30}, incidence=incidence)[1]
     assert [counts[name][-1] for name in "SIR"] == approx(expected, rel=1e-6)

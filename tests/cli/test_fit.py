@@ -26,7 +26,12 @@ def test_the_boarding_school_has_its_published_estimates_and_errors(episweep):
     assert result["aic"] is result["bic"] is None
 
     best, covariance = optimize.curve_fit(
-        lambda _, *rates: school_curve(*rates), None, IN_BED, [1.7, 0.45], method="trf", jac="3-point"
+        lambda _, *rates: school_curve(*rates),
+        None,
+        IN_BED,
+        [1.7, 0.45],
+        method="trf",
+        jac="3-point",
     )
     correlation = covariance[0, 1] / np.sqrt(covariance.diagonal().prod())
     assert result["correlations"]["beta"]["gamma"] == approx(correlation, rel=1e-4)
@@ -56,7 +61,9 @@ def test_a_fitted_sd_is_the_root_mean_square(episweep, loss):
     data = Y if loss == "normal" else np.log(Y)
     b, a = np.polyfit(X, data, 1)
     sd = np.std(data - a - b * X)
-    noise = stats.norm(a + b * X, sd) if loss == "normal" else stats.lognorm(sd, 0, np.exp(a + b * X))
+    noise = (
+        stats.norm(a + b * X, sd) if loss == "normal" else stats.lognorm(sd, 0, np.exp(a + b * X))
+    )
     least = -noise.logpdf(Y).sum()
     assert result["parameters"] == approx({"a": a, "b": b, "sd": sd}, rel=1e-6)
     assert result["standard_errors"]["sd"] == approx(sd / np.sqrt(2 * len(Y)), rel=1e-4)
@@ -68,7 +75,9 @@ def test_a_fitted_sd_is_the_root_mean_square(episweep, loss):
 def test_a_negative_binomial_fits_its_size(episweep):
     counts = np.array([0, 12, 3, 41, 7, 0, 19, 2, 5, 26])
     parameters = f"mean = {POSITIVE}\nk = {POSITIVE}"
-    result = fit(episweep, job(parameters, "mean", 'loss = "negative_binomial"\nsize = "k"', counts))
+    result = fit(
+        episweep, job(parameters, "mean", 'loss = "negative_binomial"\nsize = "k"', counts)
+    )
 
     def loss(k):
         return -stats.nbinom(k, k / (k + counts.mean())).logpmf(counts).sum()
@@ -190,7 +199,9 @@ def test_the_file_holds_every_start_and_is_the_same_on_any_number_of_threads(epi
         assert file["loss"][best] == result["loss"]
         assert file["parameters/beta"][best] == result["parameters"]["beta"]
         assert file["initial/beta"][0] == 2
-        assert file["outputs/R0"][:] == approx(file["parameters/beta"][:] / file["parameters/gamma"])
+        assert file["outputs/R0"][:] == approx(
+            file["parameters/beta"][:] / file["parameters/gamma"]
+        )
         assert list(file["series/in_bed/residual"]) == result["series"]["in_bed"]["residual"]
     with xarray.open_dataset(path, group="estimates") as estimates:
         gamma = estimates.sel(parameter="gamma")

@@ -76,7 +76,9 @@ def test_a_scenario_runs_the_stored_draws_under_other_values(episweep):
 def test_a_scenario_does_not_change_what_the_data_said(episweep):
     episweep.write("job.toml", LINE)
     plain, shifted = (
-        episweep.json("predict", "job.toml", "--set", f"shift={shift}")["observations"]["y"]["model"]
+        episweep.json("predict", "job.toml", "--set", f"shift={shift}")["observations"]["y"][
+            "model"
+        ]
         for shift in (0, 3)
     )
     assert np.subtract(shifted["median"], plain["median"]) == pytest.approx(3)

@@ -35,13 +35,19 @@ def test_a_poisson_interval_is_skewed_and_carries_over_to_an_output(episweep):
 def test_an_end_on_a_bound_is_flagged(episweep):
     result = profile(episweep, rate_job("{ range = [2, 50] }", '[outputs]\ndouble = "2 * rate"'))
     for entry, bound in (result["parameters"]["rate"], 2), (result["outputs"]["double"], 4):
-        assert (entry["lower"], entry["lower_end"], entry["upper_end"]) == (bound, "bound", "closed")
+        assert (entry["lower"], entry["lower_end"], entry["upper_end"]) == (
+            bound,
+            "bound",
+            "closed",
+        )
     assert "ranges, not by the data" in result["warnings"][0]
 
 
 def test_counts_without_overdispersion_leave_the_size_open(episweep):
     parameters = 'rate = { range = [0.1, 50] }\nk = { value = 5, range = [0, inf], scale = "log" }'
-    text = job(parameters, "rate", 'loss = "negative_binomial"\nsize = "k"', [3, 1, 6, 1, 5, 2, 0, 3])
+    text = job(
+        parameters, "rate", 'loss = "negative_binomial"\nsize = "k"', [3, 1, 6, 1, 5, 2, 0, 3]
+    )
     k = profile(episweep, text)["parameters"]["k"]
     assert (k["lower_end"], k["upper_end"], k["upper"]) == ("closed", "open", None)
 

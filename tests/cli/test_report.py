@@ -136,4 +136,6 @@ def test_a_page_never_replaces_a_result_or_another_page_unasked(episweep):
     shutil.copy(RESULTS / "fit.h5", episweep.folder)
     episweep.run("report", "fit.h5")
     assert "--force" in episweep.refusal("report", "fit.h5")
-    assert "would replace the result" in episweep.refusal("report", "fit.h5", "-o", "fit.h5", "--force")
+    assert "would replace the result" in episweep.refusal(
+        "report", "fit.h5", "-o", "fit.h5", "--force"
+    )

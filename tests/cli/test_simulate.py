@@ -35,7 +35,10 @@ def test_json_holds_the_trajectory_and_the_outputs(episweep):
 
 
 def test_the_table_has_a_row_for_each_report_time(episweep):
-    rows = [line.split() for line in episweep.run("simulate", episweep.write("job.toml", DECAY)).stdout.splitlines()]
+    rows = [
+        line.split()
+        for line in episweep.run("simulate", episweep.write("job.toml", DECAY)).stdout.splitlines()
+    ]
     assert rows[0] == ["time", "x", "rate"]
     assert [float(cell) for cell in rows[2]] == approx([2, DECAYED[1], DECAYED[1] / 2], rel=1e-5)
     assert rows[-1][0] == "share"
@@ -53,7 +56,9 @@ def test_csv_has_dates_and_every_digit(episweep):
 
 def test_xarray_labels_the_hdf5_trajectory(episweep):
     episweep.run("simulate", episweep.write("job.toml", DECAY), "-o", "out.h5")
-    with xarray.open_dataset(episweep.folder / "out.h5", engine="h5netcdf", group="states") as states:
+    with xarray.open_dataset(
+        episweep.folder / "out.h5", engine="h5netcdf", group="states"
+    ) as states:
         assert states["x"].dims == ("point", "time")
         assert states["x"].values[0] == approx(DECAYED)
 
@@ -102,7 +107,9 @@ def test_dates_serve_as_times_everywhere(episweep):
     assert result["states"] == {"x": [approx(3)], "y": [9.5]}
 
 
-@pytest.mark.parametrize(("interpolation", "area"), [("step", 1 * 2 + 3 * 4), ("linear", 2 * 2 + 1.5 * 4)])
+@pytest.mark.parametrize(
+    ("interpolation", "area"), [("step", 1 * 2 + 3 * 4), ("linear", 2 * 2 + 1.5 * 4)]
+)
 def test_an_input_table_is_integrated_exactly(episweep, interpolation, area):
     episweep.write("doses.csv", "date,doses\n2021-01-07,0\n2021-01-01,1\n2021-01-03,3\n")
     job = f"""
@@ -135,7 +142,9 @@ def test_grouped_files_are_matched_by_label_in_any_order(episweep):
     given = { total = "doses" }
     """
     outputs = episweep.json("simulate", episweep.write("job.toml", job))["outputs"]
-    assert outputs == approx({"met[young]": 210, "met[old]": 430, "given[young]": 6, "given[old]": 5})
+    assert outputs == approx(
+        {"met[young]": 210, "met[old]": 430, "given[young]": 6, "given[old]": 5}
+    )
     episweep.write("contacts.csv", ",old,yung\nyoung,1,2\nold,3,4\n")
     assert "did you mean 'yung'?" in episweep.refusal("check", "job.toml")
     episweep.write("contacts.csv", "1,2,3\n4,5,6\n")
@@ -166,7 +175,13 @@ def test_a_job_saved_on_windows_reads_the_same(episweep, encoding):
 
 @pytest.mark.parametrize(
     ("table", "advice"),
-    [("[sweep]\ndesing = 'grid'", "'design'"), ("[fit]\nstrats = 3", "'starts'"), ("[analysis]\nregoin = []", "'region'")],
+    [
+        ("[sweep]\ndesing = 'grid'", "'design'"),
+        ("[fit]\nstrats = 3", "'starts'"),
+        ("[analysis]\nregoin = []", "'region'"),
+    ],
 )
 def test_check_reads_the_tables_of_other_commands(episweep, table, advice):
-    assert advice in episweep.refusal("check", episweep.write("job.toml", f'model = "itatiaia"\n{table}'))
+    assert advice in episweep.refusal(
+        "check", episweep.write("job.toml", f'model = "itatiaia"\n{table}')
+    )

@@ -75,7 +75,9 @@ def test_a_kill_at_each_flush_to_the_disk_changes_no_byte(episweep, storage):
                 break
             assert run.returncode == -signal.SIGKILL
         if (episweep.folder / "cut.h5").exists():
-            assert content_of(episweep.folder / "cut.h5") == content_of(episweep.folder / "whole.h5")
+            assert content_of(episweep.folder / "cut.h5") == content_of(
+                episweep.folder / "whole.h5"
+            )
         done_before.append(episweep.json(*RESUME)["resumed"])
         assert_same_file(episweep, "cut.h5")
         (episweep.folder / "cut.h5").unlink()
@@ -117,7 +119,9 @@ def test_a_changed_job_or_changed_data_is_refused_and_named(episweep):
     assert signal_after_a_checkpoint(episweep, signal.SIGKILL) == -signal.SIGKILL
     saved = content_of(work_file(episweep, "checkpoint"))
 
-    assert "solver.rtol: was not set, is 0.001" in episweep.refusal(*RESUME, "--set=solver.rtol=1e-3")
+    assert "solver.rtol: was not set, is 0.001" in episweep.refusal(
+        *RESUME, "--set=solver.rtol=1e-3"
+    )
     assert "--shard: was not set, is 0/2" in episweep.refusal(*RESUME, "--shard", "0/2")
     assert "holds an unfinished run" in episweep.refusal(*RESUME[:-1])
     episweep.write("cases.csv", "day,left\n1,2\n3,5\n")

@@ -24,7 +24,9 @@ def job_for(episweep, book, keys=""):
     if book:
         book.save(episweep.folder / "cases.xlsx")
     observe = "[[observe]]\ncolumn = 'cases'\nvalue = 't'"
-    return episweep.write("job.toml", f"[data]\nfile = 'cases.xlsx'\ntime = 'date'\n{keys}\n{observe}")
+    return episweep.write(
+        "job.toml", f"[data]\nfile = 'cases.xlsx'\ntime = 'date'\n{keys}\n{observe}"
+    )
 
 
 def series_in(episweep, book, keys=""):
@@ -44,7 +46,9 @@ def test_sheets_that_both_fit_need_a_choice(episweep):
     book = workbook(North=ROWS, South=[ROWS[0], [43890, 5]])
     assert 'sheet = "North"' in episweep.refusal("check", job_for(episweep, book))
     assert series_in(episweep, book, "sheet = 'south'")["first"]["date"] == "2020-02-29"
-    assert "did you mean 'South'" in episweep.refusal("check", job_for(episweep, book, "sheet = 'Soth'"))
+    assert "did you mean 'South'" in episweep.refusal(
+        "check", job_for(episweep, book, "sheet = 'Soth'")
+    )
 
 
 def test_a_merged_label_stands_in_each_of_its_rows(episweep):
@@ -53,9 +57,13 @@ def test_a_merged_label_stands_in_each_of_its_rows(episweep):
     assert series_in(episweep, book, "where = { town = 'a' }")["sum"] == 3
 
 
-@pytest.mark.parametrize(("cell", "cause"), [("=1+1", "no saved value"), ("#DIV/0!", "not a number")])
+@pytest.mark.parametrize(
+    ("cell", "cause"), [("=1+1", "no saved value"), ("#DIV/0!", "not a number")]
+)
 def test_a_formula_without_a_number_is_not_a_missing_value(episweep, cell, cause):
-    message = episweep.refusal("check", job_for(episweep, workbook(Cases=[ROWS[0], [1, 1], [2, cell]])))
+    message = episweep.refusal(
+        "check", job_for(episweep, workbook(Cases=[ROWS[0], [1, 1], [2, cell]]))
+    )
     assert "cases.xlsx:3: sheet 'Cases': column 'cases'" in message
     assert cause in message
 
@@ -76,5 +84,7 @@ def test_a_small_file_cannot_take_much_memory(episweep, piece, count, cause):
         zipfile.ZipFile(episweep.folder / "cases.xlsx", "w", zipfile.ZIP_DEFLATED) as large,
     ):
         for name in plain.namelist():
-            large.writestr(name, plain.read(name).replace(b"<sheetData>", b"<sheetData>" + piece * count))
+            large.writestr(
+                name, plain.read(name).replace(b"<sheetData>", b"<sheetData>" + piece * count)
+            )
     assert cause in episweep.refusal("check", job_for(episweep, None))

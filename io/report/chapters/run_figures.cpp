@@ -168,7 +168,9 @@ Section trajectory_section(const Source& source) {
   if (drawer.times().size() < 2) return section;
   std::vector<Family> panels = read_families(source, drawer.times().size());
   std::vector<Family> states;
-  std::ranges::copy_if(panels, std::back_inserter(states), [](const Family& family) { return family.is_state && !moves_in_jumps(family); });
+  std::ranges::copy_if(panels, std::back_inserter(states), [](const Family& family) {
+    return family.is_state && !moves_in_jumps(family);
+  });
 
   if (!states.empty() && states.size() <= palette::series_count) {
     section.figures.push_back(drawer.together(states));
@@ -181,8 +183,7 @@ Section trajectory_section(const Source& source) {
              (is_plain || extent_of(family.sum).length() == 0);
     });
     if (!panels.empty())
-      section.caption =
-          "Small states, groups, switches and outputs have plots of their own.";
+      section.caption = "Small states, groups, switches and outputs have plots of their own.";
   }
   const std::size_t drawn = std::min(panels.size(), most_curve_panels);
   const Size size =
