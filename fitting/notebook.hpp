@@ -24,7 +24,7 @@ class Notebook {
     std::uint32_t dataset;
     Stage stage;
     std::uint64_t index;
-    auto operator<=>(const Page&) const = default;
+    auto operator<=>(const Page&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
   };
   using Pages = std::map<Page, std::vector<double>>;
 

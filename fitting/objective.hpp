@@ -21,7 +21,7 @@ struct Score {
   /// The loss plus the priors' penalty, or the goal, negated to maximise. Infinite on failure.
   double objective = std::numeric_limits<double>::infinity();
 
-  auto operator<=>(const Score&) const = default;
+  auto operator<=>(const Score&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
   bool failed() const { return objective == std::numeric_limits<double>::infinity(); }
 };
 

@@ -17,7 +17,8 @@ std::vector<std::optional<std::size_t>> origins_of(const Model& model,
     return std::ranges::count(settings.infected, state) > 0;
   };
   for (const Flow& flow : settings.infections) {
-    if (flow.from && !is_infected(*flow.from) && !origins[*flow.to]) origins[*flow.to] = flow.from;
+    if (!flow.from || !flow.to) continue;
+    if (!is_infected(*flow.from) && !origins[*flow.to]) origins[*flow.to] = flow.from;
   }
   for (bool grew = true; grew;) {
     grew = false;
@@ -28,10 +29,11 @@ std::vector<std::optional<std::size_t>> origins_of(const Model& model,
       grew = true;
     }
   }
-  if (settings.infections.empty()) return origins;
+  const auto entry = settings.infections.empty() ? std::nullopt : settings.infections.front().to;
+  if (!entry) return origins;
   // Equations do not show who goes where.
   for (const std::size_t state : settings.infected) {
-    if (!origins[state]) origins[state] = origins[*settings.infections.front().to];
+    if (!origins[state]) origins[state] = origins[*entry];
   }
   return origins;
 }
@@ -42,7 +44,7 @@ Exprs disease_free_start(const Model& model, const AnalysisSettings& settings) {
   if (settings.disease_free.empty()) {
     const auto origins = origins_of(model, settings);
     for (const std::size_t state : settings.infected) {
-      if (origins[state]) start[*origins[state]] += start[state];
+      if (const auto origin = origins[state]) start[*origin] += start[state];
     }
   } else {
     // Compartments that are not named are empty; switches and the like keep their values.

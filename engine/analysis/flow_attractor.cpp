@@ -54,6 +54,7 @@ std::vector<Attractor> pursue(const Flowline& flowline, std::span<const PhaseSpa
   }
   for (int round = 1; round <= attractor_rounds && !pursuits.empty(); ++round) {
     std::vector<Vector> starts;
+    starts.reserve(pursuits.size());
     for (const auto& [space, state, duration] : pursuits) {
       starts.push_back(Flowline::start(spaces[space], state, duration));
     }

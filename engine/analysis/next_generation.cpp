@@ -11,6 +11,7 @@ namespace episweep::engine {
 Exprs new_infections(const AnalysisSettings& settings) {
   Exprs rates(settings.infected.size());
   for (const Flow& flow : settings.infections) {
+    if (!flow.to) continue;
     rates[std::ranges::find(settings.infected, *flow.to) - settings.infected.begin()] += flow.rate;
   }
   return rates;

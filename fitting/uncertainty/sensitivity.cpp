@@ -113,6 +113,7 @@ Sensitivity sobol_indices(const FitProblem& fit, const SensitivityOptions& optio
   std::vector<Failures> failures(blocks);
   engine::parallel_for(blocks, [&](std::size_t block) {
     std::vector<VarianceSums*> own;
+    own.reserve(sums.size());
     for (std::vector<VarianceSums>& row : sums) own.push_back(&row[block]);
     const std::uint64_t end = options.points * (block + 1) / blocks;
     for (std::uint64_t first = options.points * block / blocks; first < end;) {

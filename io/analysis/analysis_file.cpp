@@ -17,6 +17,7 @@ void write_r0(ResultWriter& writer, const engine::Model& model,
   }
   if (answer.method == engine::R0Answer::Method::periodic) return;
   std::vector<std::string> infected;
+  infected.reserve(settings.infected.size());
   for (const std::size_t state : settings.infected) infected.push_back(model.states[state].name);
   writer.dimension("next_generation/row", infected);
   writer.dimension("next_generation/column", infected);

@@ -131,7 +131,7 @@ class CellSelector {
     if (source_.wide) {
       select_wide(column);
     } else {
-      select_long(table_.column(column.value()));
+      select_long(table_.column(column.value_or(Setting())));
     }
     selection_.strays = filter_.strays();
     selection_.summary.time_format = selection_.times.description;

@@ -45,7 +45,7 @@ Grid inline_grid(const Setting& columns, const std::vector<std::string>& number_
     if (lists.back().size() != lists[0].size()) {
       column.fail(fmt::format("'{}' has {}, but '{}' has {}; write nan where a value is missing",
                               column.key(), count_of(lists.back().size(), "item"),
-                              grid.source().columns->entries()[0].key(), lists[0].size()));
+                              columns.entries()[0].key(), lists[0].size()));
     }
   }
   if (lists.empty()) columns.fail("there is no column; write { day = [0, 1], cases = [3, 8] }");

@@ -57,6 +57,7 @@ std::vector<bool> passing_labels(const ResultColumn& column, const Relation& rel
   }
   const std::string wanted = fold_name(value);
   std::vector<bool> passing;
+  passing.reserve(column.labels.size());
   for (const std::string& label : column.labels) {
     passing.push_back((fold_name(label) == wanted) == relation.equal);
   }

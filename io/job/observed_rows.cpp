@@ -17,7 +17,7 @@ struct RowKey {
   double from;
   double to;
   std::size_t repeat = 0;
-  auto operator<=>(const RowKey&) const = default;
+  auto operator<=>(const RowKey&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
 };
 
 /// Dates a week apart may stand for the day or for the week, so only daily ones speak for

@@ -33,6 +33,7 @@ struct FitRow {
 template <class Items, class Pick>
 auto pick_from_each(const Items& items, const Pick& pick) {
   std::vector<std::decay_t<std::invoke_result_t<Pick, decltype(*items.begin())>>> picked;
+  picked.reserve(items.size());
   for (const auto& item : items) picked.push_back(std::invoke(pick, item));
   return picked;
 }

@@ -75,7 +75,9 @@ OutputLock::Attempt OutputLock::try_lock() {
   if (::mkdir(folder_.c_str(), 0777) != 0 && errno != EEXIST) {
     throw_disk_error(errno, "make", folder_);
   }
-  const int descriptor = file_.emplace(path_, O_RDWR | O_CREAT).descriptor();
+  file_.reset();  // drops any lock of an earlier attempt
+  file_ = std::make_unique<PosixFile>(path_, O_RDWR | O_CREAT);
+  const int descriptor = file_->descriptor();
   if (::flock(descriptor, LOCK_EX | LOCK_NB) != 0) {
     return errno == EWOULDBLOCK ? Attempt::busy : Attempt::unsupported;
   }

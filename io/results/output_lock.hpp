@@ -1,7 +1,7 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
+#include <memory>
 #include <stdexcept>
 #include <string>
 #include <thread>
@@ -40,7 +40,7 @@ class OutputLock {
   std::filesystem::path folder_;
   std::filesystem::path path_;
   std::string signature_;
-  std::optional<PosixFile> file_;
+  std::unique_ptr<PosixFile> file_;
   std::jthread heartbeat_;
 };
 

@@ -91,6 +91,7 @@ void write_replicates(ResultWriter& file, std::span<const std::string> names,
   if (!replicates.noise_scale.empty())
     file.write("noise_scale", replicates.noise_scale, by_replicate);
   std::vector<std::string> outcomes;
+  outcomes.reserve(replicates.outcomes.size());
   for (const fitting::Outcome outcome : replicates.outcomes)
     outcomes.emplace_back(name_of(outcome));
   file.write("outcome", outcomes, by_replicate);

@@ -156,7 +156,8 @@ void Declaration::cover(const Entry& entry, const Shape& shape,
     Element element{entry.setting, {}, indices_of(open, k)};
     std::size_t place = 0;
     for (std::size_t i = 0, next_open = 0; i < shape.size(); ++i) {
-      const std::size_t member = named[i] ? *named[i] : element.position[next_open++].member;
+      const std::optional<std::size_t> given = named[i];
+      const std::size_t member = given ? *given : element.position[next_open++].member;
       place = place * shape[i]->members.size() + member;
       // The last index of a name wins, and a group that is listed twice stands for its first use.
       element.indices.insert(element.indices.begin(), {shape[i]->name, shape[i], member});

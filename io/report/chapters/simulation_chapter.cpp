@@ -62,6 +62,7 @@ std::vector<Comparison> simulated_comparisons(const Source& source) {
   const std::size_t group =
       name.is_string() ? std::ranges::find(groups, name.get<std::string>()) - groups.begin() : 0;
   std::vector<Comparison> comparisons;
+  comparisons.reserve(source.made.data.size());
   for (const RecordedSeries& data : source.made.data) {
     comparisons.push_back(
         compare(data, group, source.file.numbers(path_in("predictions", data.name) + "/model")));

@@ -108,6 +108,7 @@ double Scale::position(double value) const { return (transformed(value) - from_)
 std::vector<Tick> Scale::ticks(double wanted) const {
   wanted = std::max(wanted, 2.0);
   std::vector<Tick> ticks;
+  ticks.reserve(axis_.categories.size());
   for (const std::string& name : axis_.categories) {
     ticks.push_back({static_cast<double>(ticks.size()), shortened(name, 24)});
   }

@@ -217,6 +217,7 @@ Survey survey_sweep(const ResultReader& file, const SweepLayout& layout) {
       survey.quantities.push_back({column.name, column.path()});
   }
   std::vector<Surveyed*> quantities;
+  quantities.reserve(survey.quantities.size());
   for (Surveyed& quantity : survey.quantities) quantities.push_back(&quantity);
   if (has_failures(file, survey.rows)) quantities.push_back(&survey.failures);
   survey_curves(file, survey, quantities);

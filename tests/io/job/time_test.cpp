@@ -15,6 +15,7 @@ Job timed_job(const std::string& lines) { return parse_job(timed_text(lines)); }
 
 std::vector<std::pair<double, double>> pieces_in(const Job& job) {
   std::vector<std::pair<double, double>> pieces;
+  pieces.reserve(job.problem.time.pieces.size());
   for (const auto& [from, to] : job.problem.time.pieces) pieces.emplace_back(from, to);
   return pieces;
 }
