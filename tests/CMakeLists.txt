@@ -37,3 +37,5 @@ foreach(file IN LISTS program_tests)
   set_tests_properties(${file} PROPERTIES ENVIRONMENT EPISWEEP=$<TARGET_FILE:episweep_cli>)
 endforeach()
 set_tests_properties(install/test_install.py PROPERTIES LABELS install)
+# These repeat, at full size, what other tests cover, and would take many minutes under the sanitizers.
+set_tests_properties(cli/test_coverage.py cli/test_docs.py PROPERTIES LABELS bulk)
