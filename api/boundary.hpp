@@ -10,8 +10,8 @@
 namespace episweep {
 
 struct JobAccess {
-  static Job wrap(io::Job job);
-  static const io::Job& unwrap(const Job& job);
+  [[gnu::visibility("hidden")]] static Job wrap(io::Job job);
+  [[gnu::visibility("hidden")]] static const io::Job& unwrap(const Job& job);
 };
 
 /// Runs internal code, whose input errors leave the library as the public type.

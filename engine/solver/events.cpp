@@ -12,6 +12,7 @@ Events::Events(Program& program, const Model& model, Dynamics* dynamics, const I
     : program_(program), model_(model), dynamics_(dynamics), firings_(program.control(0)) {
   for (const Event& event : model.events) {
     const bool conditional = event.trigger == Event::Trigger::when;
+    paces_.emplace_back(program, start.t);
     was_true_.push_back(program.control(conditional ? !!start.reader()(event.expression) : 0));
     smooth_conditions_.push_back(
         conditional && dynamics != nullptr ? dynamics->smooth_condition(event.expression) : 0);
@@ -65,6 +66,7 @@ Expr Events::settle(const Expr& t, const Variables& states, const Expr& where,
     return 0;
   }
   const Variable unsettled = program_.control(where);
+  const Variable piling_up = program_.control(0);
   program_.for_each(0, most_rounds_of_events, [&](const Expr&) {
     update_switches(t, states);
     const Exprs due = due_now({t, values_of(states)}, unsettled.get() > 0, right_dense);
@@ -72,9 +74,13 @@ Expr Events::settle(const Expr& t, const Variables& states, const Expr& where,
     for (const Expr& is_due : due) any_due = any_due || is_due;
     unsettled.set(any_due);
     program_.leave_unless_any(any_due);
-    for (std::size_t event = 0; event < due.size(); ++event) fire(event, t, states, due[event]);
+    for (std::size_t event = 0; event < due.size(); ++event) {
+      fire(event, t, states, due[event]);
+      if (model_.events[event].trigger == Event::Trigger::at) continue;
+      piling_up.set(1, paces_[event].note(t, due[event] && right_dense));
+    }
   });
-  return unsettled.get() > 0;
+  return unsettled.get() > 0 || piling_up.get() > 0;
 }
 
 Expr Events::next_breakpoint(const Instant& now) {

@@ -4,6 +4,7 @@
 
 #include "engine/compiler/program.hpp"
 #include "engine/solver/dynamics.hpp"
+#include "engine/solver/firing_pace.hpp"
 #include "engine/solver/instant.hpp"
 
 namespace episweep::engine {
@@ -40,6 +41,7 @@ class Events {
   const Model& model_;
   Dynamics* dynamics_;
   Exprs smooth_conditions_;
+  std::vector<FiringPace> paces_;
   Variables was_true_;
   Variable firings_;
   FiringLog log_;

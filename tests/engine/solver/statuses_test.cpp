@@ -71,6 +71,26 @@ TEST(Statuses, AConditionThatChattersIsEndless) {
   EXPECT_THAT(status_names(results), ElementsAre("ok", "endless_events"));
 }
 
+TEST(Statuses, ABallThatComesToRestIsEndless) {
+  // It rests at t = (1 + p) / (1 - p).
+  Problem problem = ode({{1, y}, {0, -2}}, 50);
+  problem.model.events = {{Event::Trigger::when, x < 0, {{1, -p * y}}}};
+  const std::vector<double> elasticities = {0.03, 0.1, 0.3, 0.5, 0.8, 0.95};
+  const Results results = solve(problem, elasticities);
+  EXPECT_THAT(status_names(results), testing::Each("endless_events"));
+  for (std::size_t i = 0; const double e : elasticities) {
+    EXPECT_NEAR(results.effort[i++].stopped_at * (1 - e) / (1 + e), 1, 1e-4);
+  }
+  EXPECT_THAT(status_names(solve(problem, {0.97, 1})), ElementsAre("ok", "ok"));
+}
+
+TEST(Statuses, FiringsThatOnlyQuickenAreNotEndless) {
+  // One firing for each unit that exp(t) gains.
+  Problem problem = ode({{1, x}, {2, 0}}, 10);
+  problem.model.events = {{Event::Trigger::when, x > y, {{1, y + 1}}}};
+  EXPECT_EQ(solve(problem).outputs(1, 0), std::ceil(std::exp(10)));
+}
+
 TEST(Statuses, EventsThatTriggerEachOtherAreEndless) {
   Problem problem = ode({{0, 0}}, 2);
   problem.model.events = {{Event::Trigger::at, p, {{0, 1}}},
