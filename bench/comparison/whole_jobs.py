@@ -15,10 +15,11 @@ from .workloads import WORKLOADS, Array
 
 STARTS = 1000
 OPTIMUM = 4121.94148
+DECADES = 10.0 ** -np.arange(4, 13)
 
 
 def many_starts(program: Program, library: Library) -> str:
-    """The peers integrate at the loosest decade that finds the optimum's loss to 1e-6."""
+    """All integrate at the loosest decade that finds the optimum's loss to 1e-6, and write no file."""
     school = WORKLOADS["boarding_school"]
     starts = np.random.default_rng(0).uniform(school.lower, school.upper, (STARTS, 2))
 
@@ -26,16 +27,22 @@ def many_starts(program: Program, library: Library) -> str:
         return float(np.mean(np.abs(losses / OPTIMUM - 1) <= 1e-6))
 
     def timed(fit: Callable[[float, Array], Array], count: int) -> tuple[float, float]:
-        decades = 10.0 ** -np.arange(4, 13)
-        tolerance = next(x for x in decades if reached(fit(x, starts[:8])) > 0.8)
+        tolerance = next(x for x in DECADES if reached(fit(x, starts[:8])) > 0.8)
         began = time.process_time()
         losses = fit(tolerance, starts[:count])
         return (time.process_time() - began) * STARTS / count, reached(losses)
 
-    job = program.job(school, f"[fit]\nstarts = {STARTS}\n")
-    ours, _ = program.run("fit", job, "-o", str(program.result), "--threads", "1", repeats=5)
+    def ours(solver: str) -> tuple[float, float]:
+        job = program.job(school, f"[fit]\nstarts = {STARTS}\n[solver]\n{solver}")
+        program.run("fit", job, "-o", str(program.result))
+        share = reached(program.losses())
+        return program.run("fit", job, "--threads", "1", repeats=9)[0], share
+
+    tried = (ours(f"rtol = {x}\natol = {x}") for x in DECADES)
+    best = next(run for run in tried if run[1] > 0.8)
     runs = {
-        "episweep, whole process": (ours, reached(program.losses())),
+        "episweep, whole process": best,
+        "the same at its default tolerance": ours(""),
         "Odeint rkf78 with NLopt BOBYQA": timed(
             lambda tolerance, x: library.losses(school, Settings("BOBYQA", tolerance), x), STARTS
         ),
@@ -46,7 +53,7 @@ def many_starts(program: Program, library: Library) -> str:
     return markdown_table(
         [f"{STARTS:,} starts of the boarding-school fit", "Seconds", "At the optimum", "Lead"],
         [
-            [name, f"{seconds:.3g}", f"{share:.0%}", ratio(seconds / ours)]
+            [name, f"{seconds:.3g}", f"{share:.0%}", ratio(seconds / best[0])]
             for name, (seconds, share) in runs.items()
         ],
     )

@@ -13,6 +13,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "engine/solver/tiered_solver.hpp"
 #include "engine/sweep/stop.hpp"
 #include "engine/sweep/threads.hpp"
 
@@ -48,9 +49,10 @@ Workload with_results(Workload workload) {
 Evaluator compile_with(const Workload& workload, const SolverOptions& solver, bool effort) {
   Problem problem = workload.problem;
   problem.solver = solver;
-  return {
-      std::move(problem),
-      {.inputs = workload.inputs, .effort = effort, .expected_points = workload.expected_points}};
+  return {std::move(problem),
+          {.inputs = workload.inputs,
+           .effort = effort,
+           .expected_points = std::max(workload.expected_points, fewest_points_optimised)}};
 }
 
 /// Solves the points again and again until the time is up; returns how many it solved.

@@ -38,7 +38,7 @@ void check_llvm(LLVMErrorRef error) {
     llvm_failed(owned(LLVMGetErrorMessage(error), LLVMDisposeErrorMessage).get());
 }
 
-auto target_machine(std::size_t width) {
+auto target_machine(std::size_t width, Compilation compilation) {
   static std::once_flag initialised;
   std::call_once(initialised, [] {
     LLVMInitializeNativeTarget();
@@ -49,10 +49,11 @@ auto target_machine(std::size_t width) {
   char* message = nullptr;
   if (LLVMGetTargetFromTriple(triple.get(), &target, &message) != 0) llvm_failed(message);
   // The JIT may place constants any distance from the code, which only the large model allows.
-  return owned(
-      LLVMCreateTargetMachine(target, triple.get(), cpu_name().c_str(), cpu_features(width).c_str(),
-                              LLVMCodeGenLevelLess, LLVMRelocStatic, LLVMCodeModelLarge),
-      LLVMDisposeTargetMachine);
+  return owned(LLVMCreateTargetMachine(
+                   target, triple.get(), cpu_name().c_str(), cpu_features(width).c_str(),
+                   compilation == Compilation::quick ? LLVMCodeGenLevelNone : LLVMCodeGenLevelLess,
+                   LLVMRelocStatic, LLVMCodeModelLarge),
+               LLVMDisposeTargetMachine);
 }
 
 void set_attributes(LLVMValueRef function) {
@@ -104,8 +105,8 @@ struct Kernel::Jit {
   LLVMOrcLLJITRef handle = nullptr;
 };
 
-Kernel::Kernel(Code code, Lanes lanes) : lanes_(lanes.count()) {
-  const auto machine = target_machine(lanes.width);
+Kernel::Kernel(Code code, Lanes lanes, Compilation compilation) : lanes_(lanes.count()) {
+  const auto machine = target_machine(lanes.width, compilation);
   const auto context = owned(LLVMContextCreate(), LLVMContextDispose);
   const auto module =
       owned(LLVMModuleCreateWithNameInContext("", context.get()), LLVMDisposeModule);

@@ -15,10 +15,16 @@ struct Lanes {
   std::size_t count() const { return width * vectors; }
 };
 
+/// Both give the same bits.
+enum class Compilation {
+  quick,  ///< compiles about three times as fast, and runs about half as long again
+  optimised,
+};
+
 /// Compiled code for this CPU. Any number of threads may run it, each in a workspace of its own.
 class Kernel {
  public:
-  Kernel(Code code, Lanes lanes);
+  Kernel(Code code, Lanes lanes, Compilation compilation = Compilation::optimised);
   ~Kernel();
   Kernel(const Kernel&) = delete;
   Kernel& operator=(const Kernel&) = delete;

@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "engine/solver/lane_batch.hpp"
+#include "engine/solver/tiered_solver.hpp"
 #include "engine/sweep/stop.hpp"
 
 namespace episweep::engine {
@@ -38,23 +39,25 @@ struct Evaluator::Parts {
   Parts(Problem given_problem, Request given_request)
       : problem(std::move(given_problem)),
         request(std::move(given_request)),
-        first(compile_solver(problem, request)) {}
+        first(problem, request) {}
 
   /// Compiled when a point first proves stiff, as most problems have none.
-  const SolverKernel& implicit() {
+  TieredSolver& implicit() {
     const std::lock_guard lock(implicit_mutex);
     if (!implicit_kernel) {
       Problem stiff = problem;
       stiff.solver.method = Method::rosenbrock;
-      implicit_kernel = compile_solver(stiff, request);
+      implicit_kernel.emplace(std::move(stiff), request);
     }
     return *implicit_kernel;
   }
 
   /// Returns the tasks that need the implicit method.
   template <typename TaskAt>
-  std::vector<Task> run(const SolverKernel& solver, std::size_t count, const TaskAt& task_at,
+  std::vector<Task> run(TieredSolver& tiers, std::size_t count, const TaskAt& task_at,
                         const Points& points, Results& results) const {
+    const auto began = TieredSolver::Clock::now();
+    const SolverKernel& solver = tiers.kernel();
     LaneBatch batch(solver, problem, request, points, results);
     std::vector<Task> tasks;
     std::vector<Task> stiff;
@@ -64,14 +67,15 @@ struct Evaluator::Parts {
       for (std::size_t lane = 0; lane < tasks.size(); ++lane) tasks[lane] = task_at(next + lane);
       batch.run(tasks, stiff);
     }
+    tiers.charge(TieredSolver::Clock::now() - began);
     return stiff;
   }
 
   Problem problem;
   Request request;
-  SolverKernel first;
+  TieredSolver first;
   std::mutex implicit_mutex;
-  std::optional<SolverKernel> implicit_kernel;
+  std::optional<TieredSolver> implicit_kernel;
 };
 
 Evaluator::Evaluator(Problem problem, Request request) {
@@ -90,7 +94,7 @@ void Evaluator::evaluate(const Points& points, Results& results) const {
   if (points.values.rows() != request().inputs.size()) {
     throw std::invalid_argument("points need one value for each input of the request");
   }
-  shape(results, parts_->first.layout, request(), points.size());
+  shape(results, parts_->first.kernel().layout, request(), points.size());
   const std::size_t directions = std::max<std::size_t>(request().derivatives, 1);
   const auto task_at = [&](std::size_t i) {
     return directions == 1 ? Task{i, 0} : Task{i / directions, i % directions};
@@ -113,7 +117,7 @@ Results Evaluator::evaluate(const Points& points) const {
 
 const Problem& Evaluator::problem() const { return parts_->problem; }
 const Request& Evaluator::request() const { return parts_->request; }
-std::size_t Evaluator::lanes() const { return parts_->first.kernel->lanes(); }
-std::string Evaluator::method() const { return parts_->first.method; }
+std::size_t Evaluator::lanes() const { return parts_->first.kernel().kernel->lanes(); }
+std::string Evaluator::method() const { return parts_->first.kernel().method; }
 
 }  // namespace episweep::engine

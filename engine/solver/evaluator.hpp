@@ -23,7 +23,7 @@ struct Request {
   /// Every state at every report time, and the events' firings.
   bool trajectory = false;
   bool effort = false;
-  /// Roughly how many points will come, to weigh compile time against speed.
+  /// Roughly how many points will come, or 0 if unknown, to weigh compile time against speed.
   double expected_points = 0;
   /// Doubles to a vector; 0 for the widest that the CPU has, or EPISWEEP_VECTOR_WIDTH if set.
   std::size_t vector_width = 0;

@@ -50,7 +50,7 @@ void check_size(std::size_t operations, std::size_t bytes) {
 
 }  // namespace
 
-SolverKernel compile_solver(const Problem& given, const Request& request) {
+SolverKernel compile_solver(const Problem& given, const Request& request, Compilation compilation) {
   const Problem problem = with_noise_clamped(given);
   Program program(request.derivatives > 0);
   SolverKernel result;
@@ -82,7 +82,7 @@ SolverKernel compile_solver(const Problem& given, const Request& request) {
   const std::size_t operations = prune(code);
   const Lanes lanes = choose_lanes(request, operations);
   check_size(operations, code.slots * lanes.count() * sizeof(double));
-  result.kernel = std::make_unique<Kernel>(std::move(code), lanes);
+  result.kernel = std::make_unique<Kernel>(std::move(code), lanes, compilation);
   return result;
 }
 

@@ -17,6 +17,7 @@ struct SolverKernel {
 };
 
 /// Throws InputError for a problem past the solver's limits.
-SolverKernel compile_solver(const Problem& problem, const Request& request);
+SolverKernel compile_solver(const Problem& problem, const Request& request,
+                            Compilation compilation);
 
 }  // namespace episweep::engine

@@ -32,7 +32,7 @@ std::vector<double> numbers_of(const Values& values, std::size_t point) {
 class RandomModels : public testing::TestWithParam<std::uint64_t> {
  protected:
   /// Successive seeds take the methods in turn, and with them the vector widths.
-  Evaluator evaluator(std::size_t derivatives) const {
+  Evaluator evaluator(std::size_t derivatives, double expected_points = 0) const {
     constexpr std::array methods{Method::automatic, Method::runge_kutta, Method::automatic,
                                  Method::rosenbrock};
     const std::vector<std::size_t> widths = vector_widths();
@@ -40,6 +40,7 @@ class RandomModels : public testing::TestWithParam<std::uint64_t> {
             {.inputs = {0, 1, 2},
              .derivatives = derivatives,
              .predictions = true,
+             .expected_points = expected_points,
              .vector_width = widths[GetParam() % widths.size()]}};
   }
 
@@ -63,6 +64,16 @@ class RandomModels : public testing::TestWithParam<std::uint64_t> {
 
   const RandomModel model{GetParam()};
 };
+
+TEST_P(RandomModels, GiveTheSameBitsHoweverTheyAreCompiled) {
+  const Points batch = points(9);
+  const Results quick = evaluator(1).evaluate(batch);
+  const Results optimised = evaluator(1, 1e9).evaluate(batch);
+  for (std::size_t i = 0; i < batch.size(); ++i) {
+    ASSERT_EQ(numbers_of(quick, i), numbers_of(optimised, i));
+    ASSERT_EQ(numbers_of(quick.derivatives[0], i), numbers_of(optimised.derivatives[0], i));
+  }
+}
 
 TEST_P(RandomModels, AgreeWithOdeint) {
   const Points batch = points(5);
