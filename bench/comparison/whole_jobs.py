@@ -61,9 +61,18 @@ def many_starts(program: Program, library: Library) -> str:
 
 def start_up(program: Program) -> str:
     rows = []
-    for command, name in [("simulate", "boarding_school"), ("fit", "itatiaia")]:
+    for command, name in [
+        ("simulate", "boarding_school"),
+        ("fit", "itatiaia"),
+        ("simulate", "age_seir"),
+    ]:
         seconds, _ = program.run(command, WORKLOADS[name].job, repeats=5)
         rows.append([f"`episweep {command} {name}.toml`", f"{1000 * seconds:.0f}"])
+    contacts = np.random.default_rng(0).uniform(0, 0.064, (250, 250))
+    np.savetxt(program.scratch / "contacts.csv", contacts, delimiter=",")
+    large = '[groups]\nage = 250\n[parameters]\n"contacts[age, age]" = { file = "contacts.csv" }'
+    seconds, _ = program.run("simulate", program.job(WORKLOADS["age_seir"], large))
+    rows.append(["the same with 250 ages, 1,000 states", f"{1000 * seconds:,.0f}"])
     return markdown_table(["From launch to exit", "Milliseconds"], rows)
 
 
