@@ -41,4 +41,4 @@ def write_plot(measurements: list[Measurement], path: Path) -> None:
     key.legend(lines.values(), lines.keys(), loc="center", frameon=False)
     figure.supxlabel("worst relative error of the loss")
     figure.supylabel("trajectories a second, on one core")
-    figure.savefig(path, metadata={"Date": None})
+    figure.savefig(path, bbox_inches="tight", metadata={"Date": None})
