@@ -132,8 +132,7 @@ void BodyRows::skip_untimed(CellAddress time, std::size_t value_column, Place pl
     ++skipped_["totals"];
     return;
   }
-  if (first.starts_with('#') && !has_word_starting(first, {"n a ", "ref ", "value ", "num "}) &&
-      first.find_first_not_of('#') != std::string_view::npos) {
+  if (begins_comment(first)) {
     ++skipped_["comments"];
     return;
   }

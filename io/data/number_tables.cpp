@@ -19,7 +19,7 @@ namespace {
 std::vector<std::uint32_t> filled_rows(const Grid& grid, std::size_t first) {
   std::vector<std::uint32_t> rows;
   for (auto row = static_cast<std::uint32_t>(first); row < grid.rows(); ++row) {
-    if (grid.used_width(row) > 0 && !grid.cell(row, 0).starts_with('#')) rows.push_back(row);
+    if (grid.used_width(row) > 0 && !begins_comment(grid.cell(row, 0))) rows.push_back(row);
   }
   if (rows.empty())
     throw engine::InputError(grid.source().file + ": the table has no rows; add some");

@@ -105,4 +105,12 @@ std::string quote_cells(std::span<const std::string> texts) {
   return list;
 }
 
+bool begins_comment(std::string_view cell) {
+  if (!cell.starts_with('#')) return false;
+  const bool is_one_word = cell.find(' ') == std::string_view::npos;
+  const bool is_error = cell.ends_with('!') || cell.ends_with('?') || cell.starts_with("#N/");
+  const bool is_overflow = cell.size() > 2 && cell.find_first_not_of('#') == std::string_view::npos;
+  return !(is_one_word && is_error) && !is_overflow;
+}
+
 }  // namespace episweep::io

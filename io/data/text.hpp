@@ -31,4 +31,7 @@ std::string quote_cell(std::string_view text);
 /// "'a', 'b', 'c'", cut short when there are many.
 std::string quote_cells(std::span<const std::string> texts);
 
+/// Whether a row's first cell makes it a comment. A spreadsheet's #DIV/0!, #N/A or ##### does not.
+bool begins_comment(std::string_view cell);
+
 }  // namespace episweep::io

@@ -146,3 +146,12 @@ def test_a_mistake_in_the_design_is_refused_with_its_line(episweep, table, words
     line = DECAY.count("\n") + 2 + table.count("\n")
     assert message.startswith(f"job.toml:{line}:")
     assert words in message
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#N/A", "#NOME?", "#####"])
+def test_a_spreadsheets_error_in_a_table_of_points_is_no_comment(episweep, error):
+    episweep.write("job.toml", 'model = "sir"\n[sweep]\nfile = "points.csv"')
+    episweep.write("points.csv", "beta,gamma\n0.5,0.1\n# tried before!\n0.6,0.1\n")
+    assert episweep.json("sweep", "job.toml")["points"] == 2
+    episweep.write("points.csv", f"beta,gamma\n0.5,0.1\n{error},0.2\n0.6,0.1\n")
+    assert f"points.csv:3: column 'beta': '{error}'" in episweep.refusal("sweep", "job.toml")
