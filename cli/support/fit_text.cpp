@@ -18,12 +18,6 @@ constexpr std::size_t most_fitted_rows = 40;
 constexpr std::size_t most_fitted_groups = 40;
 constexpr std::size_t most_correlated = 10;
 
-Cell known_or_dash(const Json& number, int digits = 6) {
-  Cell cell = is_known(number) ? Cell(number.get<double>(), digits) : Cell("-");
-  cell.is_number = true;
-  return cell;
-}
-
 /// "a", "a and b", "a, b and c".
 std::string list_in_words(const Json& names) {
   std::string text;

@@ -22,9 +22,7 @@ using Headings = std::vector<std::string>;
 constexpr int study_digits = 5;
 
 Cell estimate_cell(const Json& value, int digits = study_digits) {
-  Cell cell = is_known(value) ? Cell(value.get<double>(), digits) : Cell("-");
-  cell.is_number = true;
-  return cell;
+  return known_or_dash(value, digits);
 }
 
 Cell fixed_cell(const Json& value, int decimals) {

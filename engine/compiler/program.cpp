@@ -88,22 +88,21 @@ Array Program::array(std::size_t size) {
   return array;
 }
 
-Expr Program::load(const Array& array, const Expr& index) {
+Expr Program::read_slot(Statement::Kind kind, const Array& array, const Expr& index) {
   const auto from = [&](std::size_t place) {
-    return append_definition({.kind = StatementKind::load, .place = place, .index = index});
+    return append_definition({.kind = kind, .place = place, .index = index});
   };
   Expr value = from(array.first);
   if (has_tangents_) tangents_[value] = from(array.first_tangent);
   return value;
 }
 
+Expr Program::load(const Array& array, const Expr& index) {
+  return read_slot(StatementKind::load, array, index);
+}
+
 Expr Program::settled(const Array& array, std::size_t index) {
-  const auto from = [&](std::size_t place) {
-    return append_definition({.kind = StatementKind::alias, .place = place + index});
-  };
-  Expr value = from(array.first);
-  if (has_tangents_) tangents_[value] = from(array.first_tangent);
-  return value;
+  return read_slot(StatementKind::alias, array.part(index, 1), 0);
 }
 
 void Program::store(const Array& array, const Expr& index, const Expr& value, const Expr& where) {

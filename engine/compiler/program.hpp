@@ -93,6 +93,7 @@ class Program {
  private:
   friend class Variable;
   Expr append_definition(Statement statement);
+  Expr read_slot(Statement::Kind kind, const Array& array, const Expr& index);
   void append_nested(Statement statement, const Body& body);
   Variable declare(const Expr& initial, bool has_tangent, bool is_counter);
 

@@ -45,9 +45,9 @@ struct Evaluator::Parts {
   TieredSolver& implicit() {
     const std::lock_guard lock(implicit_mutex);
     if (!implicit_kernel) {
-      Problem stiff = problem;
-      stiff.solver.method = Method::rosenbrock;
-      implicit_kernel.emplace(std::move(stiff), request);
+      implicit_problem = problem;
+      implicit_problem.solver.method = Method::rosenbrock;
+      implicit_kernel.emplace(implicit_problem, request);
     }
     return *implicit_kernel;
   }
@@ -75,6 +75,7 @@ struct Evaluator::Parts {
   Request request;
   TieredSolver first;
   std::mutex implicit_mutex;
+  Problem implicit_problem;
   std::optional<TieredSolver> implicit_kernel;
 };
 

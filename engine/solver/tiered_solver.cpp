@@ -1,7 +1,5 @@
 #include "engine/solver/tiered_solver.hpp"
 
-#include <utility>
-
 namespace episweep::engine {
 namespace {
 
@@ -10,8 +8,8 @@ constexpr int compilations_to_wait = 8;
 
 }  // namespace
 
-TieredSolver::TieredSolver(Problem problem, const Request& request)
-    : problem_(std::move(problem)), request_(request) {
+TieredSolver::TieredSolver(const Problem& problem, const Request& request)
+    : problem_(problem), request_(request) {
   if (request.expected_points >= fewest_points_optimised) {
     best_ = &optimised_.emplace(compile_solver(problem_, request, Compilation::optimised));
     return;

@@ -17,8 +17,8 @@ class TieredSolver {
  public:
   using Clock = std::chrono::steady_clock;
 
-  /// The request must outlive it.
-  TieredSolver(Problem problem, const Request& request);
+  /// Both arguments must outlive it.
+  TieredSolver(const Problem& problem, const Request& request);
 
   /// The best so far. It lives as long as this does.
   const SolverKernel& kernel() const { return *best_; }
@@ -26,7 +26,7 @@ class TieredSolver {
   void charge(Clock::duration spent);
 
  private:
-  Problem problem_;
+  const Problem& problem_;
   const Request& request_;
   std::optional<SolverKernel> quick_;
   std::optional<SolverKernel> optimised_;

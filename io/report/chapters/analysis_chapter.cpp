@@ -12,12 +12,6 @@
 namespace episweep::io::report {
 namespace {
 
-std::string spaced(const Json& key) {
-  std::string words = key;
-  std::ranges::replace(words, '_', ' ');
-  return words;
-}
-
 std::string analysis_answer(const Json& summary) {
   Names sentences;
   if (const double r0 = number_at(summary, "R0"); std::isfinite(r0)) {

@@ -39,10 +39,7 @@ void add_grouped_estimates(std::vector<GroupedEstimate>& all, const Json& groups
 std::string remarks_on(const Json& group) {
   if (group.contains("failure")) return "failed: " + group["failure"].get<std::string>();
   Names remarks;
-  if (std::string outcome = group.at("outcome"); outcome != "converged") {
-    std::ranges::replace(outcome, '_', ' ');
-    remarks.push_back(outcome);
-  }
+  if (group.at("outcome") != "converged") remarks.push_back(spaced(group.at("outcome")));
   if (!group.at("at_bound").empty())
     remarks.push_back(brief_list(group["at_bound"]) + " on a bound");
   for (const char* kind : {"unidentifiable", "weak"}) {

@@ -39,6 +39,12 @@ const Json& member(const Json& object, std::string_view key) {
 
 double number_of(const Json& value) { return value.is_number() ? value.get<double>() : no_value; }
 
+std::string spaced(const Json& key) {
+  std::string words = key;
+  std::ranges::replace(words, '_', ' ');
+  return words;
+}
+
 double number_at(const Json& object, std::string_view key) {
   return number_of(member(object, key));
 }

@@ -42,6 +42,8 @@ double number_of(const Json& value);
 double number_at(const Json& object, std::string_view key);
 Numbers numbers_of(const Json& list);
 Names keys_of(const Json& object);
+/// A name from the summary, with spaces for its underscores.
+std::string spaced(const Json& key);
 
 /// "68,921 points".
 std::string count_at(const Json& object, std::string_view key, std::string_view noun);

@@ -11,7 +11,8 @@ namespace {
 
 TEST(TieredSolver, IsCompiledAgainOnceAndOnlyAfterLongUse) {
   const Request request;
-  TieredSolver solver(ode({{1, -p * x}}, 1), request);
+  const Problem problem = ode({{1, -p * x}}, 1);
+  TieredSolver solver(problem, request);
   const SolverKernel* const quick = &solver.kernel();
   solver.charge(std::chrono::nanoseconds(1));
   EXPECT_EQ(&solver.kernel(), quick);
